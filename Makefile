@@ -23,7 +23,8 @@ endif
 EXTRAS = $(call given,EMULATOR) $(call given,BOOT) $(filter iso,$(MAKECMDGOALS)) \
          $(if $(filter build,$(MAKECMDGOALS)),bochs)
 
-.PHONY: help setup demo grade run debug compare build iso doctor test campaigns lint format bench clean
+.PHONY: help setup demo grade run debug compare build iso handin doctor
+.PHONY: test campaigns mutants seeds fresh figures site lint format bench clean
 
 help: ## show this list
 	@awk -F ':.*## ' '/^[a-z_.-]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
@@ -55,6 +56,13 @@ build: setup ## build a lab's kernel for plain `bochs -q`
 iso: setup ## write an image that boots a real PC to the monitor
 	@$(FRAMELAB) iso $(OPTIONS)
 
+handin: setup ## pack your files, and show the marks that the archive earns
+	@$(FRAMELAB) handin $(OPTIONS)
+
+.PHONY: compile_commands.json
+compile_commands.json: setup ## tell clangd and other editors how the labs are compiled
+	@$(BIN)/python -m framelab.build.database
+
 doctor: setup ## check the tools, by building and booting both kernels
 	@$(FRAMELAB) doctor
 
@@ -65,6 +73,24 @@ test: ## run framelab's own tests
 campaigns: ## run the tests that are too long for CI; K=words picks some
 	@sh scripts/setup test
 	$(BIN)/pytest grader/tests -n 2 -q -m campaign -k $(call quote,$(call given,K))
+
+mutants: ## see how many mechanical changes to the references the checks catch
+	@sh scripts/setup test
+	@$(BIN)/python grader/campaigns/mutants $(foreach lab,$(call given,LAB),--lab $(call quote,$(lab)))
+
+seeds: ## grade right solutions and planted bugs on many seeds, with gcc and clang
+	@sh scripts/setup test
+	@$(BIN)/python grader/campaigns/seeds.py
+
+fresh: ## try the README's commands in a clean Debian root; needs sudo
+	@sh scripts/fresh
+
+figures: setup ## remake the handouts' figures and worked examples
+	@$(BIN)/python grader/figures
+
+site: ## build the handouts and the manual into build/site
+	@sh scripts/setup site
+	@$(BIN)/mkdocs build --quiet --strict
 
 lint: ## check the style and the types of all code
 	@sh scripts/setup lint

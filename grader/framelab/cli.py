@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import keyword
 import os
 import signal
 import sys
@@ -21,6 +22,11 @@ COMMANDS = {
     "compare": "compare the allocators' cost, metadata and fragmentation",
     "build": "leave a lab's kernel in build/bochs, for plain `bochs -q`",
     "iso": "write an image that boots a real PC to the monitor",
+    "handin": "pack your files, and show the marks that the archive earns",
+    "init": "write or update a student's tree",
+    "class": "grade a whole class",
+    "export": "write the bundle that a course platform runs",
+    "completion": "print the script with which a shell completes commands",
     "doctor": "say what is missing, and how to install it",
 }
 
@@ -65,7 +71,8 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     for name, summary in COMMANDS.items():
         subparser = subparsers.add_parser(name, help=summary, description=summary)
         if name == chosen:  # Importing the others would slow every start.
-            module = importlib.import_module(f"framelab.commands.{name}")
+            suffix = "_" * keyword.iskeyword(name)
+            module = importlib.import_module(f"framelab.commands.{name}{suffix}")
             module.configure(subparser)
             subparser.set_defaults(run=module.run)
     return parser
