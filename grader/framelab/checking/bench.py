@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from random import Random
@@ -53,6 +54,7 @@ class Bench:
         )
         self._drivers: dict[tuple[tuple[Lab, ...], str], Driver | Unusable] = {}
         self._causes: set[str | None] = set()
+        self._runs: dict[tuple[tuple[Lab, ...], str], Run] = {}
 
     # ---- For checks ----
 
@@ -63,7 +65,10 @@ class Bench:
         return [*maps.CATALOGUE, *maps.random_maps(chance), *self.settings.maps]
 
     def run(self, case: Case, also: Lab | None = None) -> Run:
-        """Run a case, and end the check if it fails. `also` links in the student's other lab."""
+        """Run a case, and end the check if it fails. `also` links in the student's other lab.
+
+        Checks share the run that comes back, so they must not change it or its model.
+        """
         if case.rehearsal:
             self._rehearse(case.rehearsal)
         labs = (self.lab, also) if also else (self.lab,)
@@ -73,7 +78,10 @@ class Bench:
             models = [lab.spec.model(self.arch) for lab in labs]
             return driver.run(lines, Together(*models) if also else models[0])
 
-        run = rerun(case.lines(case.parts))
+        # `reset` forgets everything, so the same lines would only run the same way again.
+        lines = case.lines(case.parts)
+        key = (labs, "\n".join(lines))
+        run = self._runs[key] = self._runs.get(key) or rerun(lines)
         if run.violation:
             raise CaseFailed(case, run, labs, rerun)
         return run
@@ -115,6 +123,12 @@ class Bench:
         """Run one check, and let whatever ends it be raised."""
         self.random.seed(f"{self.settings.seed}/{self.lab.name}/{check.name}")
         return check.function(self)
+
+    def reseed(self, seed: int) -> None:
+        """Go on with another seed, in the same machine. Only new cases are run."""
+        self.settings = replace(self.settings, seed=seed)
+        self.__dict__.pop("maps", None)
+        self._causes.clear()
 
     def driver(self, also: Lab | None = None, real: bool = False) -> Driver:
         """The kernel with this lab in it, and perhaps another. Raises Unusable.
