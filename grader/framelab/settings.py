@@ -1,11 +1,12 @@
 """What to grade and how, and the command-line options that say so."""
 
 import argparse
+import hashlib
 import shlex
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from framelab import paths
 from framelab.build.toolchain import ARCHES
@@ -14,7 +15,11 @@ from framelab.machine import loaders
 from framelab.machine.boot import EMULATORS
 from framelab.submission import Submission
 
+if TYPE_CHECKING:
+    from framelab.course import Course
+
 DEFAULT_SEED = 1
+SECRET_SEED_MIN = 10**15  # A student who has seen one random map can search through smaller ones.
 
 
 @dataclass(frozen=True)
@@ -29,30 +34,47 @@ class Settings:
     maps: tuple[MachineMap, ...] = ()  # the user's, on top of framelab's own
     pick: int | None = None  # which map was taken from each of their files
     least_memory_mib: int = 64  # the guest's RAM, unless a map needs more
+    course_maps: int = 0  # how many of the maps, from the first, are the course's
+    course_file: Path | None = None  # if it is not framelab's own
 
     @property
     def memory_mib(self) -> int:
         """The guest's RAM. A real server's map needs room for a large bitmap."""
         return max(self.least_memory_mib, 128 if self.maps else 0)
 
+    def stream(self, purpose: str) -> str:
+        """What to seed a Random with. Its outputs can be traced back to that, but no further."""
+        text = f"{self.seed}/{purpose}"
+        secret = abs(self.seed) >= SECRET_SEED_MIN
+        return hashlib.sha256(text.encode()).hexdigest() if secret else text
+
     def debug_command(self, lab: str, check: str, arch: str) -> str:
         """The command that replays a failure of this check under GDB."""
+        own_maps = self.maps[self.course_maps :]
+        if self.submission.tree == paths.ROOT == Path.cwd() and not (own_maps or self.course_file):
+            return self.make_debug(lab, check, arch) + " SOLUTION=1" * self.submission.solution
+        options = self._options(lab, check, arch)
+        options += [("pick", str(self.pick))] * bool(own_maps and self.pick)
+        options += [("course", str(self.course_file))] * bool(self.course_file)
+        options += [("map", given.name) for given in own_maps]
+        words = ["framelab", "debug", str(self.submission.tree)]
+        words += [word for key, value in options for word in (f"--{key}", value)]
+        return shlex.join([*words, *["--solution"] * self.submission.solution])
+
+    def make_debug(self, lab: str, check: str, arch: str) -> str:
+        """That command as it is typed in a tree that has framelab and the course in it."""
+        options = (f"{key.upper()}={value}" for key, value in self._options(lab, check, arch))
+        return shlex.join(["make", "debug", *options])
+
+    def _options(self, lab: str, check: str, arch: str) -> list[tuple[str, str]]:
         chosen = {
             "check": f"{lab}/{check}",
             "seed": str(self.seed),
             "arch": arch if arch != "x86_64" else "",
             "emulator": self.emulator if self.emulator != "qemu" else "",
             "boot": self.boot if self.boot != "multiboot" else "",
-            "pick": str(self.pick) if self.maps and self.pick else "",
         }
-        options = {key: value for key, value in chosen.items() if value}
-        if self.submission.tree == paths.ROOT == Path.cwd() and not self.maps:
-            words = ["make", "debug", *(f"{key.upper()}={value}" for key, value in options.items())]
-            return shlex.join([*words, *["SOLUTION=1"] * self.submission.solution])
-        words = ["framelab", "debug", str(self.submission.tree)]
-        words += [word for key, value in options.items() for word in (f"--{key}", value)]
-        words += [word for given in self.maps for word in ("--map", given.name)]
-        return shlex.join([*words, *["--solution"] * self.submission.solution])
+        return [(key, value) for key, value in chosen.items() if value]
 
 
 def add_tree(parser: argparse.ArgumentParser) -> None:
@@ -72,22 +94,26 @@ def add_options(add: Callable[..., Any]) -> None:
         default="multiboot",
         help="the boot loader; default: multiboot",
     )
-    add("--seed", type=int, default=DEFAULT_SEED, metavar="N", help="for random maps and workloads")
+    add("--seed", type=int, metavar="N", help="for random maps and workloads")
     add("--map", action="append", default=[], metavar="FILE", help="a machine's map; may repeat")
     add("--pick", type=int, metavar="N", help="take map N of a log with several")
 
 
-def from_options(options: argparse.Namespace, tree: Path) -> Settings:
-    """The settings that those options ask for."""
+def from_options(
+    options: argparse.Namespace, tree: Path, course: "Course | None" = None
+) -> Settings:
+    """The settings that those options ask for, on top of a course's."""
     loaders.require(options.boot)
-    return Settings(
-        Submission(tree.resolve(), options.solution),
-        (options.arch,) if options.arch else ARCHES,
-        options.emulator,
-        options.boot,
-        options.seed,
-        tuple(_pasted_map(path, options.pick) for path in options.map),
-        options.pick,
+    submission = Submission(tree.resolve(), options.solution)
+    base = course.settings(submission) if course else Settings(submission)
+    return replace(
+        base,
+        arches=(options.arch,) if options.arch else ARCHES,
+        emulator=options.emulator,
+        boot=options.boot,
+        seed=base.seed if options.seed is None else options.seed,
+        maps=(*base.maps, *(_pasted_map(path, options.pick) for path in options.map)),
+        pick=options.pick,
     )
 
 

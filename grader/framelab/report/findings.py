@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from framelab.report.text import HIDDEN
 from framelab.results import CheckResult, Grade, LabResult
 
 
@@ -42,6 +43,7 @@ def findings(lab: LabResult) -> list[Finding]:
     groups: dict[tuple[str, str], list[CheckResult]] = {}
     for check in lab.checks:
         root = check.failure.cause if check.failure else check.reason or check.name
+        root = check.name if root == HIDDEN else root
         groups.setdefault((check.status, root), []).append(check)
     return [Finding(checks) for checks in groups.values()]
 

@@ -8,8 +8,8 @@ from framelab.results import Grade
 FORMAT = 1
 
 
-def render(grade: Grade) -> str:
-    """The whole document."""
+def render(grade: Grade, weighted: float | None = None) -> str:
+    """The whole document. `weighted` is the percentage by a course's weights."""
     labs = [
         {
             "name": lab.name,
@@ -32,6 +32,8 @@ def render(grade: Grade) -> str:
         for lab in grade.labs
     ]
     totals = {"score": grade.score, "max_score": grade.max_score, "notes": grade.notes}
+    if weighted is not None:
+        totals["weighted_percent"] = weighted
     return (
         json.dumps({"format": FORMAT, "seed": grade.seed, **totals, "labs": labs}, indent=2) + "\n"
     )

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from framelab.model.wording import plural
+from framelab.report.findings import Finding, findings, first_to_fix
 from framelab.report.text import WIDTH, failure_lines, paragraph, printable
-from framelab.results import CheckResult, Grade, LabResult
+from framelab.results import Grade, LabResult
 
 # A line, and its style in Rich's words.
 Line = tuple[str, str]
@@ -35,29 +36,35 @@ def live_progress(total: int) -> Iterator[Callable[[str, str, str], None] | None
         )
 
 
-def show(grade: Grade) -> None:
+def render(grade: Grade, weighted: float | None = None) -> str:
+    """The report as plain text. `weighted` is the percentage by a course's weights."""
+    return "".join(f"{text}\n" for text, _ in _lines(grade, weighted))
+
+
+def show(grade: Grade, weighted: float | None = None) -> None:
     """Print the report."""
-    lines = [*_notes(grade.notes), *(line for lab in grade.labs for line in _lab(lab))]
-    lines += _summary(grade)
     if not sys.stdout.isatty():
-        print("\n".join(text for text, _ in lines))
+        print(render(grade, weighted), end="")
         return
     from rich.console import Console
 
     console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
-    for text, style in lines:
+    for text, style in _lines(grade, weighted):
         console.print(text, style=style)
+
+
+def _lines(grade: Grade, weighted: float | None) -> Iterator[Line]:
+    yield from _notes(grade.notes)
+    for lab in grade.labs:
+        yield from _lab(lab)
+    yield from _summary(grade, weighted)
 
 
 def _lab(lab: LabResult) -> Iterator[Line]:
     yield _with_marks(f"== {lab.name}", lab.score, lab.max_score), "bold"
     yield from _notes(lab.notes)
-    groups: dict[tuple[str, str], list[CheckResult]] = {}
-    for check in lab.checks:
-        root = check.failure.cause if check.failure else check.reason or check.name
-        groups.setdefault((check.status, root), []).append(check)
-    for checks in groups.values():
-        yield from _group(lab, checks)
+    for finding in findings(lab):
+        yield from _group(lab, finding)
     yield "", ""
 
 
@@ -66,10 +73,9 @@ def _notes(notes: list[str]) -> Iterator[Line]:
         yield from _indented(paragraph(f"Note: {note}"), "dim")
 
 
-def _group(lab: LabResult, checks: list[CheckResult]) -> Iterator[Line]:
+def _group(lab: LabResult, finding: Finding) -> Iterator[Line]:
     """Checks that ended the same way for the same reason. The reason is printed once."""
-    own = [check for check in checks if check.name == checks[0].name]
-    shown = own[-1]
+    checks, own, shown = finding.checks, finding.own, finding.shown
     label, style = _LABELS[shown.status]
     marks = sum(check.score for check in own), sum(check.max_score for check in own)
     if shown.failure and shown.failure.unwritten:
@@ -83,7 +89,7 @@ def _group(lab: LabResult, checks: list[CheckResult]) -> Iterator[Line]:
     elif shown.reason:
         whose = "This is the grader's trouble, not yours: " if shown.status == "error" else ""
         yield from _indented(paragraph(whose + shown.reason))
-    if others := [check for check in checks if check not in own]:
+    if others := finding.others:
         names = ", ".join(dict.fromkeys(check.name for check in others))
         cost = sum(check.max_score - check.score for check in others)
         yield from _indented(
@@ -91,20 +97,17 @@ def _group(lab: LabResult, checks: list[CheckResult]) -> Iterator[Line]:
         )
 
 
-def _summary(grade: Grade) -> Iterator[Line]:
+def _summary(grade: Grade, weighted: float | None) -> Iterator[Line]:
     full = grade.exit_status == 0
-    total = _with_marks(f"Total, with seed {grade.seed}", grade.score, grade.max_score)
+    seed = "a secret seed" if grade.seed is None else f"seed {grade.seed}"
+    total = _with_marks(f"Total, with {seed}", grade.score, grade.max_score)
     yield total, "bold green" if full else "bold"
-    failed = [(lab, check) for lab in grade.labs for check in lab.checks if check.failure]
-    if failed:
-        lab, check = failed[0]
-        assert check.failure
-        if check.failure.unwritten:
-            place = check.failure.backtrace[0].partition(", in ")[0]
-            yield printable(f"Next: write {check.failure.unwritten}(), at {place}"), "bold"
-        else:
-            yield f"Next: mend {lab.name}/{check.name}, above.", "bold"
-        yield f"Read: {check.failure.read}", "bold"
+    if weighted is not None:
+        yield f"{'By the weights of the course':{WIDTH - 18}} {weighted:>8g}%", "bold"
+    if advice := first_to_fix(grade):
+        where = ", above." if advice.action.startswith("mend") else ""
+        yield printable(f"Next: {advice.action}{where}"), "bold"
+        yield f"Read: {advice.read}", "bold"
 
 
 def _with_marks(text: str, score: int, most: int) -> str:

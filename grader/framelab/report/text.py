@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from framelab.results import CheckResult, Failure
 
 WIDTH = 88
+HIDDEN = "This check is hidden: you are shown its marks, and no more."
 _SEQUENCE_LINES = 40
 _REPLY_WIDTH = 52
 
@@ -26,7 +27,7 @@ def failure_lines(failure: Failure) -> list[str]:
     """The rule, the place, the shortest sequence, and what to do next."""
     lines = [*paragraph(failure.message), *backtrace_lines(failure.backtrace)]
     if failure.sequence and not failure.unwritten:
-        lines += _sequence(failure)
+        lines += sequence_lines(failure)
     if failure.output:
         lines += ["Your code printed:", *(f"    {line[:200]}" for line in failure.output)]
     lines.append(f"Read:  {failure.read}")
@@ -46,7 +47,8 @@ def paragraph(text: str) -> list[str]:
     return [*textwrap.wrap(first, WIDTH - 2, break_on_hyphens=False, break_long_words=False), *rest]
 
 
-def _sequence(failure: Failure) -> list[str]:
+def sequence_lines(failure: Failure) -> list[str]:
+    """A heading, then the commands with their replies, less the middle of a long list."""
     steps = [step for step in failure.sequence if not step[0].startswith(("limit ", "peek "))]
     column = min(max(len(line) for line, _ in steps), 32)
     lines = [
