@@ -44,8 +44,8 @@ grade: setup ## grade your work in labs/
 run: setup ## boot a lab to the kernel's monitor
 	@$(FRAMELAB) run $(OPTIONS)
 
-debug: setup ## boot a lab under GDB; CHECK=lab/check replays a failure
-	@$(FRAMELAB) debug $(OPTIONS) $(call option,CHECK,check)
+debug: setup ## boot a lab under GDB; CHECK=lab/check replays a failure, SCRIPT=file runs its lines
+	@$(FRAMELAB) debug $(OPTIONS) $(call option,CHECK,check) $(call option,SCRIPT,script)
 
 compare: setup ## compare your allocators on the same workloads
 	@$(FRAMELAB) compare $(OPTIONS)

@@ -17,6 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lab", action="append", metavar="NAME", help="this lab only; may repeat")
     settings.add_options(parser.add_argument)
     parser.add_argument("--json", type=Path, metavar="FILE", help="also write the marks as JSON")
+    parser.add_argument("--html", type=Path, metavar="FILE", help="also write a page with pictures")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -24,8 +25,8 @@ def run(args: argparse.Namespace) -> int:
     wanted = set(map(find_lab, args.lab or []))
     labs = [lab for lab in all_labs() if lab in wanted or not wanted]
     chosen = settings.from_options(args, args.tree)
-    if args.json:
-        check_output(args.json)
+    for file in filter(None, (args.json, args.html)):
+        check_output(file)
 
     total = len(chosen.arches) * sum(len(checks_of(lab)) for lab in labs)
     with terminal.live_progress(total) as progress:
@@ -33,6 +34,10 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         args.json.write_text(json.render(result))
     terminal.show(result)
+    if args.html:
+        from framelab.commands.pages import write_grade  # Most runs have no use for it.
+
+        write_grade(args.html, chosen, result)
     return result.exit_status
 
 
