@@ -10,9 +10,10 @@ enum port {
     LINE_STATUS,
 };
 
-#define DATA_READY   0x01
-#define READY_TO_PUT 0x20
-#define NO_PORT      0xff /* the status where nothing answers: always ready, for output too */
+#define DATA_READY 0x01
+#define FIFO_EMPTY 0x20
+#define FIFO_SIZE  16
+#define NO_PORT    0xff /* the status where nothing answers: always ready, for output too */
 
 static uint64_t idle_time;
 
@@ -29,8 +30,10 @@ void serial_init(void)
 
 void serial_put(char letter)
 {
-    while (!(inb(LINE_STATUS) & READY_TO_PUT)) {
-    }
+    static unsigned room; /* Asking the port before every byte doubles an emulator's work. */
+    while (!room)
+        room = inb(LINE_STATUS) & FIFO_EMPTY ? FIFO_SIZE : 0;
+    room--;
     outb(DATA, letter);
 }
 

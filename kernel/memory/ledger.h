@@ -24,4 +24,8 @@ void ledger_hold(struct region run);
 /* The caller gives frames back. A damaged canary is a crash. */
 void ledger_release(struct region run);
 
+/* Each does its test above and, if that says yes, the deed. It returns what the test said. */
+bool ledger_try_hold(paddr_t address, count_t count);
+bool ledger_try_release(paddr_t address, count_t count);
+
 count_t ledger_usable_frames(void);

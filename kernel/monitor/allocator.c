@@ -17,7 +17,7 @@ ON_RESET(forget_allocator)
     metadata = (struct region){0, 0};
 }
 
-const struct allocator *allocator_running(void)
+inline const struct allocator *allocator_running(void)
 {
     if (!running_allocator)
         refuse("no allocator is running: use `init`");
@@ -88,17 +88,14 @@ struct request allocator_request(const struct line *line)
     return request;
 }
 
-bool allocator_took(paddr_t address, count_t count)
+inline bool allocator_took(paddr_t address, count_t count)
 {
     frame_t first = frame_of(address);
-    if (!ledger_can_hold(address, count) ||
-        (first < metadata.first + metadata.count && metadata.first < first + count))
-        return false;
-    ledger_hold((struct region){first, count});
-    return true;
+    bool at_home = first < metadata.first + metadata.count && metadata.first < first + count;
+    return !at_home && ledger_try_hold(address, count);
 }
 
-static void require_supported(count_t count)
+static inline void require_supported(count_t count)
 {
     if (allocator_running()->single_frames_only && count != 1)
         refuse("%s deals in single frames", running_allocator->name);
@@ -116,12 +113,9 @@ enum status allocator_alloc(const struct request *request, paddr_t *address, boo
 enum status allocator_free(paddr_t address, count_t count)
 {
     require_supported(count);
-    struct region run = {frame_of(address), count};
-    bool held = ledger_holds(address, count);
-    if (held)
-        ledger_release(run);
+    bool held = ledger_try_release(address, count);
     enum status status = METERED(running_allocator->free(address, count));
     if (held && status != OK)
-        ledger_hold(run);
+        ledger_hold((struct region){frame_of(address), count});
     return status;
 }

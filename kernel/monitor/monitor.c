@@ -68,7 +68,8 @@ static const struct command *find_command(const char *name)
     size_t length = strlen(name);
     for (const struct command *const *command = commands_start; command < commands_end; command++) {
         const char *usage = (*command)->usage;
-        if (!memcmp(usage, name, length) && (usage[length] == ' ' || !usage[length]))
+        if (*usage == *name && !memcmp(usage, name, length) &&
+            (usage[length] == ' ' || !usage[length]))
             return *command;
     }
     refuse("there is no command `%s`: try `help`", name);

@@ -13,9 +13,14 @@ static struct variable variables[VARIABLES_MAX], nameless;
 static struct run runs[RUNS_MAX];
 static uint32_t runs_used;
 
+/* The slots in use, so that a reset need not clear them all. */
+static struct variable *named[VARIABLES_MAX];
+static size_t named_count;
+
 ON_RESET(forget_variables)
 {
-    memset(variables, 0, sizeof variables);
+    while (named_count)
+        *named[--named_count] = (struct variable){0};
     nameless.run_count = runs_used = 0;
 }
 
@@ -40,6 +45,8 @@ struct variable *variable_begin(const char *name, count_t piece_frames)
         if (name[0] <= '9' || strchr(name, '+') || strlen(name) > NAME_MAX)
             refuse("a name starts with a letter, and has at most %u characters", NAME_MAX);
         variable = slot_for(name);
+        if (!variable->name[0])
+            named[named_count++] = variable;
         memcpy(variable->name, name, strlen(name) + 1);
     }
     if (variable->first_run + variable->run_count == runs_used)

@@ -13,7 +13,8 @@ from framelab.errors import FramelabError
 
 ARCHES = ("i386", "x86_64")
 
-_SANITISE = ("-fsanitize=undefined", "-fno-sanitize-recover=all")
+# A pointer that wraps faults when it is used. Checking each step would double the code's cost.
+_SANITISE = ("-fsanitize=undefined", "-fno-sanitize=pointer-overflow", "-fno-sanitize-recover=all")
 
 # How the student's files are compiled. The kernel around them is the same in all three.
 PROFILES = {
@@ -27,7 +28,7 @@ _COMMON = shlex.split(
     " -fcf-protection=none -mgeneral-regs-only -fno-asynchronous-unwind-tables"
     " -fno-strict-aliasing -U_FORTIFY_SOURCE -D_LIBC_LIMITS_H_ -g -gdwarf-4"
     " -fno-omit-frame-pointer -mno-omit-leaf-frame-pointer -fno-optimize-sibling-calls"
-    " -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initializers"
+    " -pipe -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initializers"
 )
 _FOR_ARCH = {
     "i386": ("-m32", "-march=i686"),
@@ -46,6 +47,9 @@ _OPTIONAL_CHECKS = (
     "-ftrivial-auto-var-init=pattern",  # an unset variable is the same under GDB, so it replays
     "-fsanitize=bounds-strict",  # gcc leaves the last array of a struct unchecked otherwise
 )
+# Used where nobody steps through the code.
+_OPTIONAL_BRIEF = ("-fno-var-tracking", "-fno-var-tracking-assignments")
+_PROBED = (*_OPTIONAL, *_OPTIONAL_CHECKS, *_OPTIONAL_BRIEF)
 
 _probing = threading.Lock()
 
@@ -83,8 +87,10 @@ class Toolchain:
     def student_command(self, arch: str, profile: str) -> list[str]:
         """How the student's files are compiled."""
         checks = [flag for flag in _OPTIONAL_CHECKS if flag in self.supported and profile != "cost"]
-        macros = ["-g3"] * (profile == "debug")  # They slow the compiler, the linker and GDB.
-        return [*self.command(arch), *macros, *checks, *PROFILES[profile]]
+        # Macros and the places of local variables slow the compiler, the linker and GDB.
+        brief = [flag for flag in _OPTIONAL_BRIEF if flag in self.supported]
+        detail = ["-g3"] if profile == "debug" else brief
+        return [*self.command(arch), *detail, *checks, *PROFILES[profile]]
 
 
 def find_toolchain() -> Toolchain:
@@ -96,13 +102,7 @@ def find_toolchain() -> Toolchain:
         (folder / "probe.json").write_text(json.dumps(_probe(compiler)))
 
     with _probing:
-        key = [
-            compiler,
-            str(status.st_mtime_ns),
-            str(status.st_size),
-            *_OPTIONAL,
-            *_OPTIONAL_CHECKS,
-        ]
+        key = [compiler, str(status.st_mtime_ns), str(status.st_size), *_PROBED]
         folder = cache.folder("compiler", key, probe)
     return Toolchain(compiler, **json.loads((folder / "probe.json").read_text()))
 
@@ -120,5 +120,5 @@ def _probe(compiler: str) -> dict[str, object]:
     return {
         "version": ask("--version"),
         "headers": ask("-print-file-name=include"),
-        "supported": [flag for flag in (*_OPTIONAL, *_OPTIONAL_CHECKS) if knows(flag)],
+        "supported": [flag for flag in _PROBED if knows(flag)],
     }
