@@ -60,7 +60,7 @@ class LabResult:
 class Grade:
     """One submission."""
 
-    seed: int
+    seed: int | None  # None in a student's view, if it is secret
     labs: list[LabResult]
     notes: list[str] = field(default_factory=list)
 

@@ -61,7 +61,7 @@ class Bench:
     @cached_property
     def maps(self) -> list[maps.MachineMap]:
         """framelab's own maps, small ones first, then seeded random ones, then the user's."""
-        chance = Random(f"{self.settings.seed}/maps")
+        chance = Random(self.settings.stream("maps"))
         return [*maps.CATALOGUE, *maps.random_maps(chance), *self.settings.maps]
 
     def run(self, case: Case, also: Lab | None = None) -> Run:
@@ -121,7 +121,7 @@ class Bench:
 
     def attempt(self, check: Check) -> tuple[float, str] | None:
         """Run one check, and let whatever ends it be raised."""
-        self.random.seed(f"{self.settings.seed}/{self.lab.name}/{check.name}")
+        self.random.seed(self.settings.stream(f"{self.lab.name}/{check.name}"))
         return check.function(self)
 
     def reseed(self, seed: int) -> None:

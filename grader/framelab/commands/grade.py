@@ -1,14 +1,15 @@
 """`framelab grade`."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 
-from framelab import settings
+from framelab import course, settings
 from framelab.checking.check import checks_of
 from framelab.errors import FramelabError
 from framelab.grading import grade
-from framelab.labs import all_labs, find_lab
 from framelab.report import json, terminal
+from framelab.results import Grade
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,29 +17,43 @@ def configure(parser: argparse.ArgumentParser) -> None:
     settings.add_tree(parser)
     parser.add_argument("--lab", action="append", metavar="NAME", help="this lab only; may repeat")
     settings.add_options(parser.add_argument)
+    course.add_option(parser.add_argument)
+    parser.add_argument(
+        "--for-student", action="store_true", help="leave the course's secrets out of the reports"
+    )
     parser.add_argument("--json", type=Path, metavar="FILE", help="also write the marks as JSON")
     parser.add_argument("--html", type=Path, metavar="FILE", help="also write a page with pictures")
 
 
 def run(args: argparse.Namespace) -> int:
     """Grade, report, and return the exit status."""
-    wanted = set(map(find_lab, args.lab or []))
-    labs = [lab for lab in all_labs() if lab in wanted or not wanted]
-    chosen = settings.from_options(args, args.tree)
+    rules = course.load(args.course)
+    labs = rules.choose(args.lab)
+    chosen = settings.from_options(args, args.tree, rules)
     for file in filter(None, (args.json, args.html)):
         check_output(file)
+    report = partial(_report, args, rules, chosen)
 
     total = len(chosen.arches) * sum(len(checks_of(lab)) for lab in labs)
     with terminal.live_progress(total) as progress:
         result = grade(chosen, labs, progress)
+    report(result)
+    return result.exit_status
+
+
+def _report(
+    args: argparse.Namespace, rules: course.Course, chosen: settings.Settings, result: Grade
+) -> None:
+    if args.for_student:
+        result = course.student_view(rules, result, chosen)
+    weighted = rules.weighted(result) if rules.weights else None
     if args.json:
-        args.json.write_text(json.render(result))
-    terminal.show(result)
+        args.json.write_text(json.render(result, weighted))
+    terminal.show(result, weighted)
     if args.html:
         from framelab.commands.pages import write_grade  # Most runs have no use for it.
 
         write_grade(args.html, chosen, result)
-    return result.exit_status
 
 
 def check_output(file: Path) -> None:
