@@ -1,43 +1,83 @@
 """Starts child processes so that none outlives framelab, however it ends."""
 
-import ctypes
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from framelab.errors import FramelabError
 
 _PR_SET_PDEATHSIG = 1
-_prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
-_children: set["subprocess.Popen[bytes]"] = set()
+_children: dict["subprocess.Popen[bytes]", int] = {}  # with the number of wrappers
 _lock = threading.Lock()
 _closing = threading.Event()
 
 
-def start(command: Sequence[str], **options: Any) -> "subprocess.Popen[bytes]":
-    """As Popen. The child is killed when the calling thread ends, and Ctrl-C does not reach it."""
-    parent = os.getpid()
+def start(command: Sequence[str], wrappers: int = 0, **options: Any) -> "subprocess.Popen[bytes]":
+    """As Popen. The child is killed when the calling thread ends, and Ctrl-C does not reach it.
 
-    def die_with_parent() -> None:
-        if _prctl:
-            _prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
-        if os.getppid() != parent:  # It died before we asked.
-            os._exit(1)
-
+    The command may begin with `wrappers`: processes that each start the next, and end with it.
+    """
+    if tool := setpriv():
+        # The test is for a parent that died before setpriv had asked to be told.
+        script = f'test "$PPID" = {os.getpid()} && exec "$@"'
+        command = [tool, "--pdeathsig=KILL", "/bin/sh", "-c", script, "framelab", *command]
+    elif sys.platform == "linux":
+        options["preexec_fn"] = _dying_with_parent()  # It makes Python fork, which is slow.
     options.setdefault("stdin", subprocess.DEVNULL)
     options.setdefault("start_new_session", True)
     with _lock:
         if _closing.is_set():
             raise FramelabError("interrupted")
-        child = subprocess.Popen(command, preexec_fn=die_with_parent, **options)
-        _children.add(child)
+        child = subprocess.Popen(command, **options)
+        _children[child] = wrappers
     return child
+
+
+@cache
+def setpriv() -> str | None:
+    """The path of util-linux's setpriv, if it is there and is recent enough."""
+    tool = shutil.which("setpriv")
+    trial = ["--pdeathsig=KILL", "/bin/sh", "-c", ":"]
+    works = tool and subprocess.call([tool, *trial], stderr=subprocess.DEVNULL) == 0
+    return tool if works else None
+
+
+def _dying_with_parent() -> Callable[[], None]:
+    import ctypes
+
+    parent, prctl = os.getpid(), ctypes.CDLL(None).prctl
+
+    def arrange() -> None:
+        prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+        if os.getppid() != parent:  # It died before we asked.
+            os._exit(1)
+
+    return arrange
+
+
+def worker(child: "subprocess.Popen[bytes]") -> int:
+    """The id of the process that does a running child's work: its own, unless it is a wrapper."""
+    pid = child.pid
+    with suppress(OSError, IndexError):  # The next has not started yet, or has ended.
+        for _ in range(_children.get(child, 0)):
+            pid = int(Path(f"/proc/{pid}/task/{pid}/children").read_text().split()[0])
+    return pid
+
+
+def send_signal(child: "subprocess.Popen[bytes]", number: int) -> None:
+    """Signal a child's worker, if it is still running."""
+    if child.poll() is None:
+        with suppress(ProcessLookupError):
+            os.kill(worker(child), number)
 
 
 def stop(child: "subprocess.Popen[bytes]") -> None:
@@ -45,7 +85,7 @@ def stop(child: "subprocess.Popen[bytes]") -> None:
     _kill(child)
     child.wait()
     with _lock:
-        _children.discard(child)
+        _children.pop(child, None)
     for pipe in (child.stdin, child.stdout, child.stderr):
         if pipe:
             pipe.close()
@@ -60,15 +100,22 @@ def stop_all() -> None:
 
 
 def _kill(child: "subprocess.Popen[bytes]") -> None:
-    if child.poll() is None:
-        try:
-            os.killpg(child.pid, signal.SIGKILL)
-        except (ProcessLookupError, PermissionError):  # It leads no group.
-            child.kill()
+    if child.poll() is not None:
+        return
+    if worker(child) != child.pid:
+        send_signal(child, signal.SIGKILL)  # Its wrapper reaps it, so no zombie is left to init.
+        return
+    try:
+        os.killpg(child.pid, signal.SIGKILL)
+    except (ProcessLookupError, PermissionError):  # It leads no group.
+        child.kill()
 
 
 def run(command: Sequence[str], folder: Path | None = None) -> tuple[int, str]:
-    """Run a tool to its end. Returns its exit status, and all that it printed."""
+    """Run a tool to its end. Returns its exit status, and all that it printed.
+
+    This is for framelab's own files. Whatever comes of a submission goes through isolation.Job.
+    """
     environment = {**os.environ, "LC_ALL": "C"}
     child = start(
         command, cwd=folder, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT

@@ -61,6 +61,12 @@ def qemu(arch: str) -> Tool:
     return Tool((f"qemu-system-{arch}",), "qemu-system-x86")
 
 
+def for_submissions() -> list[Tool]:
+    """Those that handle a submission, or what was made from it."""
+    machines = [qemu("i386"), qemu("x86_64"), GDB]
+    return [compiler(), linker("clang" in (compiler().locate() or "")), binutil("nm"), *machines]
+
+
 NASM = Tool(("nasm",), "nasm")
 GDB = (
     Tool(("gdb", "gdb-multiarch"), "gdb")

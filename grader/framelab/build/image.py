@@ -1,14 +1,15 @@
 """Links one kernel: the given code, and the student's files for one or more labs."""
 
+import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from framelab import process, tools
+from framelab import isolation, tools
 from framelab.build import given
 from framelab.build.student import compile_source
 from framelab.build.toolchain import find_toolchain
-from framelab.errors import FramelabError, Skip
+from framelab.errors import Skip
 from framelab.labs import Lab
 from framelab.submission import Submission, Unusable
 
@@ -52,30 +53,36 @@ class Builder:
         }
         kernel = given.kernel_folder(self._toolchain, self.arch)
         folders = [*(given.lab_folder(self._toolchain, self.arch, lab) for lab in labs), kernel]
-        objects = [file for folder in folders for file in sorted(folder.glob("*.o"))]
-        objects += [file for file, _ in compiled.values()]
-
         elf = self.folder / f"{'+'.join(lab.name for lab in labs)}-{loader}.elf"
         flat = elf.with_suffix(".bin")
-        self._link(kernel / ("limine.ld" if limine else "kernel.ld"), objects, elf)
-        objcopy = tools.binutil("objcopy").path()
-        form = ["--strip-all"] if limine else ["-O", "binary"]
-        status, output = process.run([objcopy, *form, str(elf), str(flat)])
-        if status != 0:
-            raise FramelabError(f"objcopy failed: {output.strip()}")
+        with isolation.scratch() as job:
+            self._link(job, folders, [file for file, _ in compiled.values()], limine)
+            for name, file in (("kernel.elf", elf), ("kernel.bin", flat)):
+                file.unlink(missing_ok=True)  # A tool may have had this folder, and left a link.
+                file.write_bytes(job.read(name))
         warnings = "\n".join(text for _, text in compiled.values() if text)
         return Image(self.arch, tuple(labs), elf, flat, tuple(compiled), warnings, loader)
 
-    def _link(self, script: Path, objects: list[Path], elf: Path) -> None:
-        status, output = process.run(
-            [
-                tools.linker(self._toolchain.is_clang).path(),
-                *("-m", f"elf_{self.arch}", "-static", "--build-id=none"),
-                *("-z", "noexecstack", "-z", "max-page-size=4096", "-z", "norelro"),
-                *("-T", str(script), "-o", str(elf), *map(str, objects)),
-            ]
-        )
-        if status != 0:
-            lines = output.replace(f"{self.folder}/", "").strip().splitlines()
+    def _link(self, job: isolation.Job, folders: list[Path], own: list[Path], limine: bool) -> None:
+        """Leave `kernel.elf` and `kernel.bin`. The last of the given folders is the kernel's."""
+        seen = [job.see(folder) for folder in folders]
+        objects = [str(file) for folder in seen for file in sorted(folder.glob("*.o"))]
+        for number, file in enumerate(own):  # Two labs may have files of one name.
+            (job.folder / str(number)).mkdir()
+            shutil.copyfile(file, job.folder / str(number) / file.name)
+            objects.append(f"{number}/{file.name}")
+        clang = self._toolchain.is_clang
+        link = [
+            tools.linker(clang).path(),
+            *("-m", f"elf_{self.arch}", "-static", "--build-id=none", *["--threads=1"] * clang),
+            *("-z", "noexecstack", "-z", "max-page-size=4096", "-z", "norelro"),
+            *("-T", str(seen[-1] / ("limine.ld" if limine else "kernel.ld"))),
+            *("-o", "kernel.elf", *objects),
+        ]
+        form = ["--strip-all"] if limine else ["-O", "binary"]
+        done = job.run(link, [tools.binutil("objcopy").path(), *form, "kernel.elf", "kernel.bin"])
+        if done.status != 0:
+            lines = done.output.strip().splitlines()
             limit = [line[line.index("too much") :] for line in lines if "too much static" in line]
+            limit += [f"it needs more than {done.overrun}."] if done.overrun else []
             raise Unusable("The kernel does not link:\n" + "\n".join(limit[:1] or lines[:8]))

@@ -4,14 +4,16 @@ import re
 import shutil
 from pathlib import Path
 
-from framelab import paths, process, tools
-from framelab.build import cache
+from framelab import isolation, paths, tools
+from framelab.build import cache, elf, leaks
 from framelab.build.toolchain import Toolchain
 from framelab.labs import Lab
 from framelab.submission import Source, Unusable
 
 _DIAGNOSTIC_LINES = 24
-_OFFERED = sorted((paths.KERNEL / "include").glob("*.h"))
+_INCLUDE = paths.KERNEL / "include"
+_OFFERED = sorted(_INCLUDE.glob("*.h"))
+_RULES = [Path(module.__file__ or "") for module in (elf, leaks)]
 
 # What a compiler may call by itself: kernel/lib/ubsan.c and kernel/lib/arithmetic.c.
 _COMPILER_HELPER = re.compile(r"__ubsan_handle_\w+|__[a-z]+[sd]i[234]|_GLOBAL_OFFSET_TABLE_")
@@ -26,18 +28,19 @@ def compile_source(
     name = f"{Path(source.path).stem}.student.o"  # The linker script knows this ending.
 
     def make(folder: Path) -> None:
-        stage, inside = folder / "source", f"labs/{lab.folder.name}"
-        (stage / source.path).parent.mkdir(parents=True)
-        (stage / source.path).write_bytes(source.text)
-        for header in headers:
-            shutil.copy(header, stage / inside)
-        options = [f"-fdebug-prefix-map={stage}={tree}", "-I", inside, "-o", str(folder / name)]
-        status, output = process.run([*command, *options, "-c", source.path], stage)
-        shutil.rmtree(stage)
-        if status != 0:
-            raise Unusable(f"{source.path} does not compile:\n{_excerpt(output)}")
-        _check_symbols(source, folder / name, [*_OFFERED, *headers])
-        (folder / "warnings").write_text(_excerpt(output))
+        folder.chmod(0o700)  # It is one student's work, and the cache may be a whole class's.
+        with isolation.scratch() as job:
+            inside = f"labs/{lab.folder.name}"
+            (job.folder / source.path).parent.mkdir(parents=True)
+            (job.folder / source.path).write_bytes(source.text)
+            for header in headers:
+                shutil.copyfile(header, job.folder / inside / header.name)
+            options = [f"-fdebug-prefix-map={job.folder}={tree}", "-I", inside]
+            warnings = _compile(job, toolchain, [*command, *options], source)
+            result = _assemble(job, toolchain, command, source)
+        _check_symbols(source, result, [*_OFFERED, *headers])
+        (folder / name).write_bytes(result)
+        (folder / "warnings").write_text(_excerpt(warnings), "utf-8")
 
     inputs: list[str | bytes | Path] = [
         toolchain.version,
@@ -46,31 +49,90 @@ def compile_source(
         source.path,
         source.text,
         Path(__file__),
+        *_RULES,
         *_OFFERED,
         *headers,
     ]
     folder = cache.folder(f"student-{lab.name}", inputs, make)
-    return folder / name, (folder / "warnings").read_text()
+    return folder / name, (folder / "warnings").read_text("utf-8")
 
 
-def _check_symbols(source: Source, result: Path, headers: list[Path]) -> None:
-    _, listing = process.run([tools.binutil("nm").path(), "-g", str(result)])
-    kinds = {line.split()[-1]: line.split()[-2] for line in listing.splitlines() if " " in line}
+def _compile(job: isolation.Job, toolchain: Toolchain, command: list[str], source: Source) -> str:
+    """Leave the assembly in `lab.s`, and return the warnings."""
+    include = job.see(_INCLUDE)
+    words = [str(include) if word == str(_INCLUDE) else word for word in command]
+    words += [f"-fdebug-prefix-map={include}={_INCLUDE}"]
+    words += ["-fno-integrated-as"] * toolchain.is_clang  # or it carries out directives at once
+    done = job.run([*words, "-H", "-MD", "-MF", "lab.d", "-S", "-o", "lab.s", source.path])
+
+    files, messages = leaks.headers_and_messages(done.output)
+    files += leaks.prerequisites(job.read("lab.d")) if done.status == 0 else []
+    allowed = [job.folder, include, Path(toolchain.headers)]
+    if foreign := leaks.outside(files, allowed):
+        raise Unusable(
+            f"{source.path} includes {foreign[:200]}. Lab code may include only its lab's "
+            "headers, those of kernel/include, and the compiler's own, such as <stdint.h>."
+        )
+    messages = leaks.without_quotations(messages, allowed).replace(str(include), "kernel/include")
+    _expect_success(done, source, messages)
+    return messages
+
+
+def _assemble(
+    job: isolation.Job, toolchain: Toolchain, command: list[str], source: Source
+) -> bytes:
+    """The object file for `lab.s`."""
+    assembly = job.read("lab.s")
+    with (job.folder / "safe.s").open("xb") as file:
+        file.write(leaks.disarm(assembly))
+    words = [word for word in command if word.startswith(("--target=", "-m32", "-m64"))]
+    words += ["-gdwarf-4"] if toolchain.is_clang else ["-Wa,--MD,safe.d"]
+    # A helper that the student forgot to make static must not clash with the kernel's names.
+    keep = [f"--keep-global-symbol={function}" for function in source.functions]
+    done = job.run(
+        [toolchain.compiler, *words, "-c", "-o", "lab.o", "safe.s"],
+        [tools.binutil("objcopy").path(), *keep, "lab.o"],
+    )
+    if done.status != 0 and (directive := leaks.directive_in(assembly)):
+        raise Unusable(
+            f"{source.path} uses the assembler's `{directive}`. Inline assembly may hold "
+            "instructions, but may not read files, define macros or repeat itself."
+        )
+    _expect_success(done, source, done.output)
+    read = [] if toolchain.is_clang else leaks.prerequisites(job.read("safe.d"))
+    if foreign := leaks.outside(read, [job.folder]):
+        raise Unusable(f"{source.path} makes the assembler read {foreign[:200]}, and may not.")
+    return job.read("lab.o")
+
+
+def _expect_success(done: isolation.Outcome, source: Source, messages: str) -> None:
+    if done.overrun:
+        raise Unusable(
+            f"{source.path} does not compile: it needs more than {done.overrun}. "
+            "Look for a huge array, or a macro that expands without end."
+        )
+    if done.status != 0:
+        raise Unusable(f"{source.path} does not compile:\n{_excerpt(messages)}")
+
+
+def _check_symbols(source: Source, result: bytes, headers: list[Path]) -> None:
+    try:
+        _, symbols = elf.read(result)
+    except ValueError:
+        raise Unusable(f"{source.path} does not compile to an ordinary object file.") from None
+    functions = {one.name for one in symbols if one.is_global and one.section and one.section.code}
     for function in source.functions:
-        if kinds.get(function) != "T":
+        if function not in functions:
             raise Unusable(
                 f"{source.path} does not define {function}(). Until you write it, keep its stub."
             )
     offered = _declared(headers)
-    for name, kind in kinds.items():
-        if kind in "Uwv" and name not in offered and not _COMPILER_HELPER.fullmatch(name):
+    for name in (symbol.name for symbol in symbols if not symbol.defined):
+        if name not in offered and not _COMPILER_HELPER.fullmatch(name):
             raise Unusable(
                 f"{source.path} uses `{name}`, but nothing defines it. There is no C library "
                 "here: kernel/include has all that lab code may call."
             )
-    # A helper that the student forgot to make static must not clash with the kernel's names.
-    keep = [f"--keep-global-symbol={function}" for function in source.functions]
-    process.run([tools.binutil("objcopy").path(), *keep, str(result)])
 
 
 def _declared(headers: list[Path]) -> set[str]:

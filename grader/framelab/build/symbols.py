@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
 
-from framelab import process, tools
+from framelab import isolation, tools
 from framelab.build.image import Image
 
 
@@ -36,5 +36,5 @@ def student_places(image: Image, addresses: Sequence[int]) -> list[Place]:
 
 @lru_cache(maxsize=256)  # Cutting a sequence down meets the same crash many times.
 def _addr2line(elf: Path, addresses: tuple[int, ...]) -> list[str]:
-    command = [tools.binutil("addr2line").path(), "-f", "-i", "-e", str(elf), *map(hex, addresses)]
-    return process.run(command)[1].splitlines()
+    command = [tools.binutil("addr2line").path(), "-f", "-i", "-e"]
+    return isolation.examine(command, elf, *map(hex, addresses)).splitlines()

@@ -1,7 +1,8 @@
 """Reads large tables in one request. GDB's protocol would take one for each 2 KiB."""
 
-import tempfile
+import os
 from contextlib import suppress
+from pathlib import Path
 
 import gdb
 
@@ -17,9 +18,8 @@ class BulkTarget(GdbTarget):
     def read(self, address: int, length: int) -> bytes:
         pointer = self._pointer_to(address, length) if length >= _WORTH_A_FILE else None
         if pointer is not None:
-            with suppress(gdb.error, OSError), tempfile.NamedTemporaryFile() as file:
-                gdb.execute(f'monitor memsave {pointer:#x} {length} "{file.name}"', to_string=True)
-                if len(data := file.read()) == length:
+            with suppress(gdb.error, OSError):
+                if len(data := _saved(pointer, length)) == length:
                     return data
         return super().read(address, length)
 
@@ -33,3 +33,14 @@ class BulkTarget(GdbTarget):
             if all(at in self._pages.get(one, ()) for one, at in zip(frames, pages, strict=True)):
                 return page + address % FRAME_SIZE
         return None
+
+
+def _saved(pointer: int, length: int) -> bytes:
+    """QEMU can write only to its own folder, which `framelab debug` makes beside the kernel."""
+    file = Path(gdb.objfiles()[0].filename or "").parent / "boot" / "memory"
+    if not file.parent.is_dir():
+        return b""
+    gdb.execute(f'monitor memsave {pointer:#x} {length} "{file.name}"', to_string=True)
+    with os.fdopen(os.open(file, os.O_RDONLY | os.O_NOFOLLOW), "rb") as saved:
+        file.unlink()
+        return saved.read(length)

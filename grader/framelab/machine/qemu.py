@@ -7,8 +7,9 @@ import subprocess
 from collections.abc import Sequence
 from typing import Any
 
-from framelab import process, tools
+from framelab import isolation, process, tools
 from framelab.errors import FramelabError
+from framelab.isolation import limits
 from framelab.machine import loaders
 from framelab.machine.emulator import Emulator, Launch, Stopped
 from framelab.machine.qmp import Qmp
@@ -53,15 +54,17 @@ def _command(launch: Launch, qmp_fd: int, shared_fd: int | None, extra: Sequence
 class Qemu(Emulator):
     """One QEMU process."""
 
+    _records = False
+
     def __init__(self, launch: Launch, extra: Sequence[str] = ()) -> None:
         self.gdb_socket = launch.folder / "gdb"
         self._log = launch.folder / "qemu.log"
         self._shared = os.memfd_create("ram") if hasattr(os, "memfd_create") else None
+        job = isolation.Job(launch.folder, limits.emulator(launch.memory_mib, self._records))
         ours, theirs = socket.socketpair()
         with theirs, self._log.open("wb") as log:
-            self._child = process.start(
+            self._child = job.start(
                 _command(launch, theirs.fileno(), self._shared, extra),
-                cwd=launch.folder,
                 pass_fds=[fd for fd in (theirs.fileno(), self._shared) if fd is not None],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,

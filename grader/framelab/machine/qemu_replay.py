@@ -41,6 +41,8 @@ def _write_empty_qcow2(file: Path) -> None:
 class Recorder(Qemu):
     """Writes all that the guest cannot work out for itself into the launch's folder."""
 
+    _records = True
+
     def __init__(self, launch: Launch) -> None:
         super().__init__(launch, _options("record", launch.folder))
 
@@ -56,6 +58,8 @@ class Recorder(Qemu):
 
 class Player(Qemu):
     """Replays what a Recorder left in the same folder. It takes no input."""
+
+    _records = True
 
     def __init__(self, launch: Launch) -> None:
         super().__init__(launch, _options("replay", launch.folder))

@@ -4,12 +4,17 @@ import json
 import os
 import select
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
-from framelab import paths, process, tools
+from framelab import isolation, paths, process, tools
 from framelab.build.image import Image
 from framelab.errors import FramelabError
+from framelab.isolation import limits
 from framelab.model.judge import Snapshot
+
+# All of framelab that GDB may see, besides the lab's `given` folder.
+_IMPORTED = ("__init__.py", "errors.py", "labs.py", "paths.py", "gdbscripts", "model")
 
 
 def gdb_command(image: Image) -> list[str]:
@@ -27,13 +32,20 @@ class Witness:
     def __init__(self, image: Image, folder: Path) -> None:
         self._lab = image.labs[0].name
         self._log = folder / "gdb.log"
+        job = isolation.Job(folder, limits.GDB)
+        root = job.show(
+            *(paths.PACKAGE / name for name in _IMPORTED), image.labs[0].folder / "given"
+        )
+        library = isolation.within(root, paths.PACKAGE.parent)
+        if not image.elf.is_relative_to(job.folder):
+            image = replace(image, elf=job.see(image.elf))
         answers, theirs = os.pipe()
         serve = (
-            f"python import sys; sys.path.insert(0, {str(paths.PACKAGE.parent)!r}); "
+            f"python import sys; sys.path.insert(0, {str(library)!a}); "
             f"from framelab.gdbscripts.witness import serve; serve({theirs})"
         )
         with self._log.open("wb") as log:
-            self._child = process.start(
+            self._child = job.start(
                 [*gdb_command(image), "-batch", "-ex", serve],
                 pass_fds=[theirs],
                 stdin=subprocess.PIPE,

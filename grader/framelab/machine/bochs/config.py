@@ -36,9 +36,10 @@ def command(launch: Launch, serial_fd: int, commands_fd: int) -> list[str]:
             "Bochs can grade this lab, but debug it in QEMU."
         )
     (launch.folder / _FILES).mkdir(parents=True, exist_ok=True)  # for the log
+    shutil.copyfile(BOCHSRC, launch.folder / "bochsrc")
     return [
         BOCHS.path(),
-        *("-q", "-f", str(BOCHSRC), "-rc", f"/dev/fd/{commands_fd}"),
+        *("-q", "-f", "bochsrc", "-rc", f"/dev/fd/{commands_fd}"),
         f"memory: guest={launch.memory_mib}, host={launch.memory_mib}",
         f"cpu: count={launch.cpus}",
         *(f"panic: cpu{number}=report" for number in range(1, launch.cpus)),

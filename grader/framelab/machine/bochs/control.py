@@ -8,8 +8,9 @@ repeat exactly.
 import re
 from dataclasses import dataclass
 from enum import Enum, auto
+from pathlib import Path
 
-from framelab import process, tools
+from framelab import isolation, tools
 from framelab.errors import FramelabError
 from framelab.machine.bochs import uart
 from framelab.machine.bochs.debugger import Debugger
@@ -184,8 +185,8 @@ def _entries(launch: Launch, *functions: str) -> list[set[int]]:
     Several CPUs take turns of five instructions, and a breakpoint at the end of a turn is missed.
     Of two in a row, only one can be.
     """
-    elf = str(launch.image.elf)
-    symbols = process.run([tools.binutil("nm").path(), "-gP", elf])[1]
+    elf = launch.image.elf
+    symbols = isolation.examine([tools.binutil("nm").path(), "-gP"], elf)
     entries = []
     for function in functions:
         if not (found := re.search(rf"^{function} T (\w+)", symbols, re.M)):
@@ -195,7 +196,8 @@ def _entries(launch: Launch, *functions: str) -> list[set[int]]:
     return entries
 
 
-def _next_instruction(elf: str, address: int) -> int:
+def _next_instruction(elf: Path, address: int) -> int:
     span = [f"--start-address={address:#x}", f"--stop-address={address + 32:#x}"]
-    listing = process.run([tools.binutil("objdump").path(), "-d", "--no-show-raw-insn", *span, elf])
-    return int(re.findall(r"^ *([0-9a-f]+):", listing[1], re.M)[1], 16)
+    command = [tools.binutil("objdump").path(), "-d", "--no-show-raw-insn", *span]
+    listing = isolation.examine(command, elf)
+    return int(re.findall(r"^ *([0-9a-f]+):", listing, re.M)[1], 16)

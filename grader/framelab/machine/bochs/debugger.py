@@ -10,8 +10,9 @@ import tty
 from contextlib import suppress
 from pathlib import Path
 
-from framelab import process
+from framelab import isolation, process
 from framelab.errors import FramelabError
+from framelab.isolation import limits
 from framelab.machine.bochs.config import BOCHS, command
 from framelab.machine.emulator import Launch, Stopped
 from framelab.tools import install_command
@@ -30,6 +31,7 @@ class Debugger:
 
     def __init__(self, launch: Launch, serial_fd: int) -> None:
         self.folder = launch.folder
+        self.job = isolation.Job(launch.folder, limits.emulator(launch.memory_mib))
         self.running = False
         self.screen: int | None = None
         self._said = bytearray()
@@ -37,10 +39,9 @@ class Debugger:
         theirs, self._commands = os.pipe()
         try:
             with self._errors.open("wb") as errors:
-                self._child = process.start(
+                self._child = self.job.start(
                     command(launch, serial_fd, theirs),
-                    cwd=launch.folder,
-                    env={**os.environ, "TERM": "vt100"},
+                    terminal=True,
                     pass_fds=[theirs, serial_fd],
                     stdout=subprocess.PIPE,
                     stderr=errors,
@@ -56,8 +57,9 @@ class Debugger:
     def await_start(self) -> None:
         """Wait for the debugger, and open the terminal that Bochs has made for its screen."""
         self.ask("set u off")
-        if found := re.search(r'connected to screen "(.*)"', self._errors.read_text("latin-1")):
-            self.screen = os.open(found[1], os.O_RDONLY | os.O_NOCTTY | os.O_NONBLOCK)
+        if found := re.search(r'to screen "(/dev/[\w/]+)"', self._errors.read_text("latin-1")):
+            screen = self.job.path_inside(self._child, found[1])
+            self.screen = os.open(screen, os.O_RDONLY | os.O_NOCTTY | os.O_NONBLOCK)
             tty.setraw(self.screen)  # An echo would come back as keys.
 
     def ask(self, *commands: str) -> str:
@@ -99,7 +101,7 @@ class Debugger:
 
     def kill(self) -> None:
         """End Bochs, which wakes whoever waits for it."""
-        self._child.kill()
+        process.send_signal(self._child, signal.SIGKILL)
 
     def close(self) -> None:
         """End Bochs, and close the pipes."""
@@ -120,7 +122,7 @@ class Debugger:
         deadline = time.monotonic() + process.patience()
         while time.monotonic() < deadline:
             if interrupting:
-                self._child.send_signal(signal.SIGINT)
+                process.send_signal(self._child, signal.SIGINT)
             if (said := self._receive(_SIGNAL_AGAIN)) is not None:
                 return said
             self.drain_screen()

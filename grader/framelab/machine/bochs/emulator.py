@@ -35,6 +35,7 @@ class Bochs(Emulator):
             undo.callback(self._debugger.close)
             self._control = Control(self._debugger, launch)
             self._listener = undo.enter_context(_listen(launch))
+            self._debugger.job.share(self.gdb_socket)
             self._debugger.await_start()
             self._control.advance()
             self._undo = undo.pop_all()

@@ -41,7 +41,7 @@ class Memory:
             return None
         if length and self._debugger.ask(f'writemem "memory" {address:#x} {length}'):
             return None
-        return (self._debugger.folder / "memory").read_bytes() if length else b""
+        return self._debugger.job.read("memory") if length else b""
 
     def write(self, address: int, data: bytes) -> bool:
         """Write at a virtual address: everything, or nothing if a page is not mapped."""
