@@ -68,8 +68,12 @@ void paging_init(void)
 
 static void forget(uintptr_t start, uintptr_t size)
 {
-    for (uintptr_t offset = 0; offset < size; offset += (uintptr_t)FRAME_SIZE << 9 * FIXED_LEVEL)
-        *page_entry(start + offset, FIXED_LEVEL, false) = 0;
+    pte_t *entry = NULL;
+    for (uintptr_t offset = 0; offset < size; offset += (uintptr_t)FRAME_SIZE << 9 * FIXED_LEVEL) {
+        if (!entry || page_index(start + offset, FIXED_LEVEL) == 0)
+            entry = page_entry(start + offset, FIXED_LEVEL, false);
+        *entry++ = 0;
+    }
     write_cr3(read_cr3());
 }
 
