@@ -23,7 +23,6 @@ _UNDEFINED = {
     "shift": "a shift by too much, or into the sign bit. The literal 1 is an int of 32 bits: "
     "write 1ULL, and shift by less than 64",
     "index": "an array index is out of bounds",
-    "pointer-overflow": "pointer arithmetic wrapped, or started from NULL",
     "array-size": "an array has a size of zero or less",
     "value": "a bool holds neither 0 nor 1. Was it ever set?",
     "builtin": "__builtin_ctz() or __builtin_clz() was given 0",
