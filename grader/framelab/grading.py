@@ -3,15 +3,17 @@
 import os
 import sys
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import dataclass
 
 from framelab import process
 from framelab.checking.bench import Bench
 from framelab.checking.check import checks_of
-from framelab.labs import Lab
-from framelab.results import Grade, LabResult
+from framelab.labs import Lab, parser_lab
+from framelab.results import CheckResult, Grade, LabResult
 from framelab.settings import Settings
+from framelab.store import Store
 
 # Each job has an emulator and a GDB. More than two would not fit in a course platform's memory.
 _JOBS_MAX = 2
@@ -20,37 +22,79 @@ _JOBS_MAX = 2
 Progress = Callable[[str, str, str], None]
 
 
-def grade(settings: Settings, labs: list[Lab], progress: Progress | None = None) -> Grade:
-    """Run all the checks of these labs."""
+class Abandoned(Exception):
+    """A Progress raises this to end a grade that nobody waits for any more."""
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A check to run before the others, and whom to tell at once how it ended."""
+
+    lab: str
+    check: str
+    arch: str
+    tell: Callable[[CheckResult], None]
+
+
+def grade(
+    settings: Settings,
+    labs: list[Lab],
+    progress: Progress | None = None,
+    store: Store | None = None,
+    preview: Preview | None = None,
+) -> Grade:
+    """Run all the checks of these labs, but for labs whose results `store` has."""
     settings.submission.check(labs)
     sys.setswitchinterval(0.0005)  # or one emulator idles while the other's replies are judged
-    order = {lab: [check.name for check in checks_of(lab)] for lab in labs}
+    results = {lab: result for lab in labs if store and (result := store.recall(lab))}
+    progress = progress or (lambda lab, check, arch: None)
+    for result in results.values():
+        for check in result.checks:
+            progress(result.name, check.name, check.arch)
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _JOBS_MAX)) as pool:
+
+        def submit(lab: Lab) -> list[Future[LabResult]]:
+            checks_of(lab)  # Importing them from two threads at once could deadlock.
+            return [pool.submit(_job, settings, lab, a, progress, preview) for a in settings.arches]
+
         try:
-            jobs = {
-                lab: [pool.submit(_job, settings, lab, arch, progress) for arch in settings.arches]
-                for lab in labs
-            }
-            parts = {lab: [job.result() for job in jobs[lab]] for lab in labs}
-        except BaseException:
-            process.stop_all()
+            for lab, jobs in [(lab, submit(lab)) for lab in labs if lab not in results]:
+                results[lab] = _merge(lab, [job.result() for job in jobs])
+                if store:
+                    store.keep(lab, results[lab])
+        except BaseException as end:
+            if not isinstance(end, Abandoned):
+                process.stop_all()
             pool.shutdown(cancel_futures=True)
             raise
     notes = [f"{given.name}: {remark}" for given in settings.maps for remark in given.remarks]
-    return Grade(settings.seed, [_merge(parts[lab], order[lab]) for lab in labs], notes)
+    return Grade(settings.seed, [results[lab] for lab in labs], notes)
 
 
-def _job(settings: Settings, lab: Lab, arch: str, progress: Progress | None) -> LabResult:
+def _job(
+    settings: Settings, lab: Lab, arch: str, progress: Progress, preview: Preview | None
+) -> LabResult:
+    checks = checks_of(lab)
     with closing(Bench(settings, lab, arch)) as bench:
+        if any(check.points == 0 for check in checks):  # Only such a check may need another lab.
+            bench.companion = parser_lab()
+        for check in checks:
+            if preview and (preview.lab, preview.check, preview.arch) == (
+                lab.name,
+                check.name,
+                arch,
+            ):
+                preview.tell(bench.grade(check))
+                bench.start_over()
         result = LabResult(lab.name, notes=bench.notes)
-        for check in checks_of(lab):
+        for check in checks:
             result.checks.append(bench.grade(check))
-            if progress:
-                progress(lab.name, check.name, arch)
+            progress(lab.name, check.name, arch)
         return result
 
 
-def _merge(parts: list[LabResult], order: list[str]) -> LabResult:
+def _merge(lab: Lab, parts: list[LabResult]) -> LabResult:
+    order = [check.name for check in checks_of(lab)]
     checks = [check for part in parts for check in part.checks]
     notes = dict.fromkeys(note for part in parts for note in part.notes)
-    return LabResult(parts[0].name, sorted(checks, key=lambda c: order.index(c.name)), list(notes))
+    return LabResult(lab.name, sorted(checks, key=lambda c: order.index(c.name)), list(notes))

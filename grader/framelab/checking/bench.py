@@ -47,12 +47,14 @@ class Bench:
         self.random = Random()  # seeded afresh for each check, alike on both architectures
         self.notes: list[str] = []
         self.measures: dict[str, float] = {}  # what the present check has counted
+        # A lab that a later check will need. If it builds, one kernel and one boot serve both.
+        self.companion: Lab | None = None
         self._temporary = tempfile.TemporaryDirectory(prefix="framelab-")
         self._folder = Path(self._temporary.name).resolve()
         self._builder = Builder(
             settings.submission, arch, profile or lab.spec.profile, self._folder
         )
-        self._drivers: dict[tuple[tuple[Lab, ...], str], Driver | Unusable] = {}
+        self._drivers: dict[tuple[Lab | None, str], Driver | Unusable] = {}
         self._causes: set[str | None] = set()
         self._runs: dict[tuple[tuple[Lab, ...], str], Run] = {}
 
@@ -75,20 +77,21 @@ class Bench:
         driver = self.driver(also, case.real)
 
         def rerun(lines: list[str]) -> Run:
-            models = [lab.spec.model(self.arch) for lab in labs]
-            return driver.run(lines, Together(*models) if also else models[0])
+            # `reset` forgets everything, so the same lines would only run the same way again.
+            key = (labs, "\n".join(lines))
+            if key not in self._runs:
+                models = [lab.spec.model(self.arch) for lab in labs]
+                self._runs[key] = driver.run(lines, Together(*models) if also else models[0])
+            return self._runs[key]
 
-        # `reset` forgets everything, so the same lines would only run the same way again.
-        lines = case.lines(case.parts)
-        key = (labs, "\n".join(lines))
-        run = self._runs[key] = self._runs.get(key) or rerun(lines)
+        run = rerun(case.lines(case.parts))
         if run.violation:
             raise CaseFailed(case, run, labs, rerun)
         return run
 
-    def ask(self, *lines: str, real: bool = False) -> Run:
+    def ask(self, *lines: str, also: Lab | None = None, real: bool = False) -> Run:
         """Put questions to the kernel that involve no lab code."""
-        run = self.driver(real=real).run(list(lines), Model(self.arch))
+        run = self.driver(also, real).run(list(lines), Model(self.arch))
         if run.violation:
             raise FramelabError(f"the kernel did not answer `{lines[-1]}`: {run.violation}")
         return run
@@ -128,28 +131,29 @@ class Bench:
         """Go on with another seed, in the same machine. Only new cases are run."""
         self.settings = replace(self.settings, seed=seed)
         self.__dict__.pop("maps", None)
+        self.start_over()
+
+    def start_over(self) -> None:
+        """Let the checks that follow end as if none had come before."""
         self._causes.clear()
+        self.notes.clear()
 
     def driver(self, also: Lab | None = None, real: bool = False) -> Driver:
         """The kernel with this lab in it, and perhaps another. Raises Unusable.
 
         The boot loader makes a difference only to cases on real memory, so only they wait for it.
         """
-        labs = (self.lab, also) if also else (self.lab,)
         loader = self.settings.boot if real else "multiboot"
-        if (labs, loader) not in self._drivers:
-            try:
-                image = self._builder.image(labs, loader)
-                start = partial(self._start, loader)
-                self._drivers[labs, loader] = Driver(image, self._folder, start)
-                if image.warnings and not also:
-                    self.note(f"The compiler warns:\n{image.warnings}")
-            except Unusable as problem:
-                self._drivers[labs, loader] = problem
-        driver = self._drivers[labs, loader]
-        if isinstance(driver, Unusable):
-            raise driver
-        return driver
+        found = self._linked(also or self.companion, loader)
+        if isinstance(found, Unusable) and not also:
+            found = self._linked(None, loader)
+        if isinstance(found, Unusable):
+            raise found
+        if found.image.warnings and not also:
+            own = self._linked(None, loader)
+            if isinstance(own, Driver) and own.image.warnings:
+                self.note(f"The compiler warns:\n{own.image.warnings}")
+        return found
 
     def close(self) -> None:
         """End every process, and remove every file."""
@@ -157,6 +161,16 @@ class Bench:
             if isinstance(driver, Driver):
                 driver.close()
         self._temporary.cleanup()
+
+    def _linked(self, also: Lab | None, loader: str) -> Driver | Unusable:
+        if (also, loader) not in self._drivers:
+            try:
+                image = self._builder.image((self.lab, also) if also else (self.lab,), loader)
+                start = partial(self._start, loader)
+                self._drivers[also, loader] = Driver(image, self._folder, start)
+            except Unusable as problem:
+                self._drivers[also, loader] = problem
+        return self._drivers[also, loader]
 
     def _rehearse(self, case: Case) -> None:
         """Only a hang counts: whatever else goes wrong is for the real case to show."""

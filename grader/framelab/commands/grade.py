@@ -10,6 +10,7 @@ from framelab.errors import FramelabError
 from framelab.grading import grade
 from framelab.report import json, terminal
 from framelab.results import Grade
+from framelab.store import Store
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +24,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", type=Path, metavar="FILE", help="also write the marks as JSON")
     parser.add_argument("--html", type=Path, metavar="FILE", help="also write a page with pictures")
+    parser.add_argument("--watch", action="store_true", help="regrade a lab whenever it is saved")
+    parser.add_argument("--fresh", action="store_true", help="grade unchanged labs again too")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -33,10 +36,15 @@ def run(args: argparse.Namespace) -> int:
     for file in filter(None, (args.json, args.html)):
         check_output(file)
     report = partial(_report, args, rules, chosen)
+    store = Store(chosen, fresh=args.fresh)
+    if args.watch:
+        from framelab.watching import watch  # Most runs have no use for it.
+
+        watch(chosen, labs, store, report)
 
     total = len(chosen.arches) * sum(len(checks_of(lab)) for lab in labs)
     with terminal.live_progress(total) as progress:
-        result = grade(chosen, labs, progress)
+        result = grade(chosen, labs, progress, store)
     report(result)
     return result.exit_status
 
