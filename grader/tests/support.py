@@ -1,11 +1,12 @@
 """What the tests share. They all run the real compiler, emulator and GDB."""
 
 import json
+import os
 import subprocess
 import sys
 from contextlib import closing
 
-from framelab import paths
+from framelab import isolation, paths
 from framelab.checking.bench import Bench
 from framelab.checking.check import checks_of
 from framelab.labs import find_lab
@@ -15,6 +16,9 @@ from framelab.settings import Settings
 from framelab.submission import Submission
 
 FRAMELAB = [sys.executable, "-m", "framelab"]
+
+if isolation.mode() == "limits":  # The trees that the tests grade are their own.
+    os.environ["FRAMELAB_ISOLATION"] = "none"
 
 
 def framelab(*words, cwd=paths.ROOT, **options):

@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from framelab import course, settings
+from framelab import course, isolation, settings
 from framelab.checking.check import checks_of
 from framelab.errors import FramelabError
 from framelab.grading import grade
@@ -19,6 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lab", action="append", metavar="NAME", help="this lab only; may repeat")
     settings.add_options(parser.add_argument)
     course.add_option(parser.add_argument)
+    isolation.add_option(parser.add_argument)
     parser.add_argument(
         "--for-student", action="store_true", help="leave the course's secrets out of the reports"
     )
@@ -35,6 +36,8 @@ def run(args: argparse.Namespace) -> int:
     chosen = settings.from_options(args, args.tree, rules)
     for file in filter(None, (args.json, args.html)):
         check_output(file)
+    chosen.submission.check(labs)
+    isolation.require(args.no_isolation, args.tree)
     report = partial(_report, args, rules, chosen)
     store = Store(chosen, fresh=args.fresh)
     if args.watch:
