@@ -26,7 +26,6 @@ Loader = Callable[[Sequence[Entry]], list[str]]
 
 SMALL_PC = maps.pc("small-pc", 64 * MIB)
 KERNEL = "0x100000 0x234567"
-NEARLY_FULL = "entry 0 1 acpi times=510"
 
 
 def run(bench: Bench, machine: maps.MachineMap, loader: Loader, *then: str) -> None:
@@ -44,25 +43,31 @@ def directly(entries: Sequence[Entry]) -> list[str]:
     ]
 
 
+def with_room(room: int, loader: Loader) -> Loader:
+    """The same loader, once the map is full but for `room` entries."""
+    return lambda some: [f"entry 0 1 acpi times={512 - room}", *loader(some)]
+
+
 def normalises(bench: Bench, *names: str) -> None:
     """The maps of these names."""
     for name in names:
-        run(bench, next(m for m in maps.CATALOGUE if m.name == name), directly, "normalise")
+        run(bench, maps.by_name(name), directly, "normalise")
 
 
 def parses(bench: Bench, loader: Loader) -> None:
-    """Every type, awkward values, the user's maps, and a map that is in use or has no room."""
+    """Every type, awkward values, the user's maps, and a map that is in use."""
     run(bench, SMALL_PC, loader, "inspect")
     run(bench, maps.named("every-type", *EVERY_TYPE), loader)
-    odd = ("empty-entries", "unsorted", "across-16-tib", "wraps-around", "random-1", "pc-16-gib")
+    odd = ("unsorted", "across-16-tib", "wraps-around", "random-1", "pc-16-gib")
     for machine in [*(m for m in bench.maps if m.name in odd), *bench.settings.maps]:
         fit = [
-            replace(entry, length=min(entry.length, ADDRESS_END - 1)) for entry in machine.entries
+            replace(entry, length=min(entry.length, ADDRESS_END - 1))
+            for entry in machine.entries
+            if entry.length
         ]
         run(bench, replace(machine, entries=tuple(fit)), loader)
     run(bench, maps.named("no-entries"), loader)
     run(bench, maps.flat(16), lambda some: ["entry 0 1 acpi", *loader(some)])
-    run(bench, SMALL_PC, lambda some: [NEARLY_FULL, *loader(some)])
 
 
 @check(points=2, read="task-1-adding-an-entry")
@@ -112,6 +117,9 @@ def extremes(bench: Bench) -> None:
     run(bench, maps.named("no-entries"), directly, "normalise")
     holes = [maps.taken(0x2000 * n + 0x1000, 0x2000 * n + 0x1001) for n in range(511, 0, -1)]
     run(bench, maps.named("512-regions", maps.ram(0, GIB), *holes), directly, "time normalise")
+    # Scratch space must hold a map whose entries are all usable, or none.
+    for kind in ("usable", "reserved"):
+        bench.run(Case("a full map", [f"entry 0x100000 0x2000 {kind} times=512", "time normalise"]))
 
 
 @check(points=3, read="task-2-normalising")
@@ -122,7 +130,10 @@ def any_map(bench: Bench) -> None:
     for index in range(30):
         entries = maps.random_entries(bench.random, 3 + index % 12)
         run(bench, maps.named(f"overlapping-{index}", *entries), directly, "normalise")
-    run(bench, maps.PC_16_GIB, directly, "normalise", "inspect")
+    # The map is left as it was: neither sorted, nor rounded, nor merged, nor clipped.
+    ragged = ("reserved-inside-usable", "usable-overlaps-usable", "empty-entries", "wraps-around")
+    for name in (*ragged, "starts-inside-a-frame"):
+        run(bench, maps.by_name(name), directly, "normalise", "entries")
 
 
 @check(points=4, read="task-3-multiboot-1")
@@ -136,7 +147,7 @@ def multiboot1(bench: Bench) -> None:
 @check(points=3, read="task-3-multiboot-1")
 def multiboot1_flags(bench: Bench) -> None:
     """The sizes serve when there is no map. Without either, or the magic, it is an error."""
-    for kib in ((639, 7168), (0, 1), (640, 5 * MIB)):
+    for kib in ((639, 7168), (1, 1), (640, 5 * MIB)):
         run(bench, SMALL_PC, Multiboot1(flags=HAS_SIZES, kib=kib))
     run(bench, SMALL_PC, Multiboot1(flags=0xFFFF_FFFF ^ HAS_MAP))
     run(bench, SMALL_PC, Multiboot1(flags=0xFFFF_FFFF ^ HAS_MAP ^ HAS_SIZES))
@@ -144,7 +155,7 @@ def multiboot1_flags(bench: Bench) -> None:
         bench.run(Case("a wrong magic", ["entry 0 1 acpi", f"parse multiboot1 {magic:#x} 0x9500"]))
 
 
-@check(points=5, read="task-4-multiboot-2")
+@check(points=4, read="task-4-multiboot-2")
 def multiboot2(bench: Bench) -> None:
     """Tags in any order, entries at any stride, and the sizes when there is no map."""
     parses(bench, Multiboot2())
@@ -165,7 +176,7 @@ def uefi(bench: Bench) -> None:
     run(bench, maps.named("too-many-pages", *huge), Uefi())
 
 
-@check(points=4, read="task-6-limine")
+@check(points=3, read="task-6-limine")
 def limine(bench: Bench) -> None:
     """Pointers to entries, all of them behind an offset that may be anything."""
     parses(bench, Limine())
@@ -173,7 +184,7 @@ def limine(bench: Bench) -> None:
     bench.run(Case("no response", ["parse limine 0 0xffff800000000000"]))
 
 
-@check(points=4, read="task-7-reserving-what-is-in-use")
+@check(points=3, read="task-7-reserving-what-is-in-use")
 def reserve_multiboot1(bench: Bench) -> None:
     """The kernel, each module, and all that the information leads to, if its flag is set."""
     loader = Multiboot1(
@@ -190,8 +201,18 @@ def reserve_multiboot1(bench: Bench) -> None:
     flags = (HAS_MAP, HAS_MODULES, HAS_COMMAND_LINE, HAS_LOADER_NAME)
     for chosen in (0, *flags, sum(flags)):
         run(bench, SMALL_PC, replace(loader, flags=chosen).write, "entry 0 1 acpi", reserve)
-    run(bench, SMALL_PC, replace(loader, flags=sum(flags)).write, NEARLY_FULL, reserve)
     run(bench, SMALL_PC, replace(loader, flags=HAS_MODULES, modules=()).write, reserve, "inspect")
+    high = Multiboot1(
+        info=0xBFFF_0FC0,
+        map_at=0xBFFF_2FF0,
+        flags=sum(flags),
+        modules=((0xC000_0000, 0xFFFF_F001, 0xBFFF_8000),),
+        modules_at=0xBFFF_4FF8,
+        strings={0xBFFF_6000: 300, 0xBFFF_8000: 1},
+        command_line=0xBFFF_6000,
+        loader_name=0xBFFF_8000,
+    )
+    run(bench, SMALL_PC, high.write, f"reserve multiboot1 {high.info:#x} 0x80000010 0x90000010")
 
 
 @check(points=2, read="task-7-reserving-what-is-in-use")
@@ -203,18 +224,43 @@ def reserve_multiboot2(bench: Bench) -> None:
     reserve = f"reserve multiboot2 {loader.info:#x} {KERNEL}"
     run(bench, SMALL_PC, replace(loader, tags=("map",)).write, "entry 0 1 acpi", reserve)
     run(bench, SMALL_PC, loader.write, reserve, "inspect")
-    run(bench, SMALL_PC, loader.write, NEARLY_FULL, reserve)
+    high = replace(loader, info=0xBFFF_0FC0)
+    run(bench, SMALL_PC, high.write, f"reserve multiboot2 {high.info:#x} 0x80000010 0x90000010")
+
+
+@check(points=3, read="task-1-adding-an-entry")
+def appending(bench: Bench) -> None:
+    """Tasks 3 to 7 append all of their entries or none, and a parser leaves out the empty ones.
+
+    These rules have a check of their own, so that breaking one does not cost every parser's marks.
+    """
+    for loader in (Multiboot1(), Multiboot2(), Uefi(), Limine()):
+        run(bench, maps.by_name("empty-entries"), loader)
+        # There is room for two of three entries, for all, and for all that are not empty.
+        for name, room in (("holes", 2), ("holes", 3), ("empty-entries", 2)):
+            run(bench, maps.by_name(name), with_room(room, loader))
+    for sizes in (Multiboot1(flags=HAS_SIZES), Multiboot2(tags=("sizes",))):
+        run(bench, maps.named("no-entries"), with_room(1, sizes))
+        run(bench, maps.named("no-entries"), replace(sizes, kib=(0, 1)))
+    modules = {
+        "multiboot1": Multiboot1(flags=HAS_MODULES, modules=((3 * MIB, 4 * MIB, 0),)),
+        "multiboot2": Multiboot2(tags=("module",), modules=((3 * MIB, 4 * MIB),)),
+    }
+    for protocol, one in modules.items():
+        reserve = f"reserve {protocol} {one.info:#x} {KERNEL}"
+        run(bench, maps.named("no-entries"), with_room(2, one.write), reserve)
 
 
 @check(points=3, read="task-8-reclaiming")
 def reclaiming(bench: Bench) -> None:
     """Each kind is given up on its own. What only lay over the firmware's entries is removed."""
     kinds = [Kind.MODULE, *(kind for kind in Kind for _ in range(3)), Kind.BOOT_INFO]
-    entries = (
-        maps.taken(MIB * index, MIB * index + 0x4000, kind) for index, kind in enumerate(kinds)
-    )
+    entries = (Entry(GIB * index + 0x10 * index, 0x1800, kind) for index, kind in enumerate(kinds))
+    machine = maps.named("every-kind", *entries)
     reclaims = [f"reclaim {kind.value}" for kind in Kind]
-    run(bench, maps.named("every-kind", *entries), directly, *reclaims, "inspect")
+    for reclaim in reclaims:
+        run(bench, machine, directly, reclaim)
+    run(bench, machine, directly, *reclaims, "inspect")
 
 
 @check(points=2, read="try-it")

@@ -58,7 +58,8 @@ enum status memmap_add(struct memory_map *map, paddr_t base, count_t length, enu
 void memmap_normalise(const struct memory_map *map, struct region_list *usable);
 
 /* The four parsers append one entry for each of the loader's that is not empty, in the same order.
- * A type that is not named here or in handover.h is MAP_RESERVED. */
+ * A type that is not named here or in handover.h is MAP_RESERVED. A map with no entries is still a
+ * map. Multiboot has 32 bits for an address, so its `info`, and the kernel, lie below 4 GiB. */
 
 /* Task 3. Parses the struct multiboot1_info at `info`. If it has no map, its two sizes give two
  * usable entries, the lower first.
@@ -67,7 +68,8 @@ void memmap_normalise(const struct memory_map *map, struct region_list *usable);
  */
 enum status memmap_parse_multiboot1(struct memory_map *map, uint32_t magic, paddr_t info);
 
-/* Task 4. The same for the struct multiboot2_info at `info`, with its map tag and its sizes tag. */
+/* Task 4. The same, errors included, for the struct multiboot2_info at `info`. It has at most one
+ * map tag, and at most one sizes tag. */
 enum status memmap_parse_multiboot2(struct memory_map *map, uint32_t magic, paddr_t info);
 
 /* Task 5. Parses the `size` bytes at `descriptors`, in which a descriptor starts every `stride`.
@@ -90,12 +92,14 @@ enum status memmap_parse_uefi(struct memory_map *map, paddr_t descriptors, size_
 enum status memmap_parse_limine(struct memory_map *map, uint64_t response, uint64_t offset);
 
 /* Task 7. Multiboot calls memory usable even where it has put something. These append entries, in
- * any order and any number, which cover that and touch no other frame:
+ * any order and any number, which cover that and touch no other frame. Half a map must be room
+ * enough for them.
  *
- *     MAP_KERNEL      [kernel_start, kernel_end)
+ *     MAP_KERNEL      [kernel_start, kernel_end), which is not empty
  *     MAP_MODULE      each module
  *     MAP_BOOT_INFO   the struct at `info` and all that it leads to. In Multiboot 1: the map, the
- *                     array of modules, and each string with its final zero byte.
+ *                     array of modules, and each string with its final zero byte. In Multiboot 2:
+ *                     all `total_size` bytes.
  */
 enum status memmap_reserve_multiboot1(struct memory_map *map, paddr_t info, paddr_t kernel_start,
                                       paddr_t kernel_end);

@@ -9,9 +9,9 @@
  * Frame `first + i` is bit `i % WORD_BITS` of `words[i / WORD_BITS]`, counting from the least
  * significant. The bit is 0 if the frame is free, and 1 in every other case.
  *
- * Where several answers are right, any will do. A call that fails changes nothing, the hint aside.
- * Frame 0 is a frame like any other. Budgets are in instructions; W is the number of words. Where
- * there is no budget, a loop over every frame is fine.
+ * Where several answers are right, any will do. A call that fails changes nothing in the bitmap,
+ * the hint aside. Frame 0 is a frame like any other. Budgets are in instructions; W is the number
+ * of words. Where there is no budget, a loop over every frame is fine.
  */
 #pragma once
 
@@ -28,7 +28,7 @@ struct bitmap {
     count_t frames;                   /* from there to the highest usable frame, both included */
     struct region home;               /* the frames that the words are in */
     word_t *words;                    /* the start of home, from phys_to_ptr() */
-    size_t hint;                      /* the word where the next search starts; less than W */
+    size_t hint;                      /* the word where the next search, up or down, starts; < W */
     count_t free_frames;              /* how many bits are 0 */
     count_t spare[8];                 /* yours, if you want them */
 };
@@ -87,7 +87,7 @@ enum status bitmap_free(struct bitmap *bitmap, paddr_t address, count_t count);
  * ERR_INVALID     `count` is 0
  * ERR_NO_MEMORY   fewer than `count` frames are free, however huge `count` is
  *
- * Budget: 2,500 for each frame + 120 W.
+ * Budget: 2,500 for each of `count` + 120 W, if it succeeds.
  */
 enum status bitmap_gather(struct bitmap *bitmap, count_t count, paddr_t addresses[]);
 

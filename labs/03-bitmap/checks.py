@@ -3,7 +3,7 @@
 from framelab.checking import maps, scenarios
 from framelab.checking.bench import Bench
 from framelab.checking.check import check
-from framelab.checking.subject import Subject
+from framelab.checking.subject import Memory, Subject
 from framelab.checking.workloads import churn
 from framelab.model.frames import FRAME_SIZE, GIB, MIB
 
@@ -46,9 +46,8 @@ def state(bench: Bench) -> None:
 def size(bench: Bench) -> None:
     """16 GiB is 4,194,304 frames, and a bitmap of 512 KiB: 0.003%. Other maps count right too."""
     BITMAP.run(bench, maps.named("16-gib", maps.ram(0, 16 * GIB)), "stats")
-    for memory in BITMAP.memories(bench):
-        if memory.is_small:
-            BITMAP.run(bench, memory, "stats")
+    BITMAP.run(bench, maps.MOST_REGIONS, "stats")
+    BITMAP.across(bench, lambda memory: memory.is_small and BITMAP.run(bench, memory, "stats"))
 
 
 @check(points=5, read="task-4-one-frame")
@@ -59,8 +58,9 @@ def single_frames(bench: Bench) -> None:
 
 @check(points=5, read="task-5-freeing")
 def freeing(bench: Bench) -> None:
-    """Every frame that is freed comes out again."""
+    """Every frame that is freed comes out again, whether it was freed alone or in a run."""
     scenarios.refills(bench, BITMAP)
+    scenarios.frees_any_run(bench, BITMAP)
 
 
 @check(points=2, read="task-4-one-frame")
@@ -92,8 +92,9 @@ def bad_frees(bench: Bench) -> None:
 
 @check(points=3, read="task-6-all-or-none")
 def gather(bench: Bench) -> None:
-    """Scattered frames: all, or none."""
+    """Scattered frames: all, or none, in one pass."""
     scenarios.gathers(bench, BITMAP)
+    BITMAP.run(bench, FAR_APART, "time gather 700")
 
 
 @check(points=4, read="task-7-contiguous-runs")
@@ -105,12 +106,17 @@ def runs(bench: Bench) -> None:
     )
     for count in (2, 7, 63, 64, 65):
         BITMAP.run(bench, RAGGED, f"a = drain {count}", "free a every=2", f"b = drain {count}")
+    # A run is found behind wherever single frames have left the hint.
+    BITMAP.run(bench, RAGGED, "a = drain", "free 0x110000", "free 0x111000", "b = alloc 2")
+
     # Exact fits, longest first, leave no choice. This is how maps of many GiB are drained.
-    for memory in BITMAP.memories(bench):
+    def exact_fits(memory: Memory) -> None:
         lengths = sorted(map(len, BITMAP.run(bench, memory).free), reverse=True)[:12]
         take = [f"r{index} = alloc {length}" for index, length in enumerate(lengths)]
         give = [f"free r{index}" for index in range(len(lengths))]
         BITMAP.run(bench, memory, *take, *give, *take)
+
+    BITMAP.across(bench, exact_fits)
 
 
 @check(points=4, read="task-7-contiguous-runs")
@@ -145,7 +151,8 @@ def next_free_hint(bench: Bench) -> None:
 def linear_runs(bench: Bench) -> None:
     """Many near misses cost one pass, and not one for each frame."""
     gaps = [maps.ram(start, start + 8 * MIB - FRAME_SIZE) for start in range(0, 32 * MIB, 8 * MIB)]
-    BITMAP.run(bench, maps.named("near-misses", *gaps), "time alloc 2048", "time alloc 2000")
+    tries = ["time alloc 2048", "time alloc 2048 align=2", "time a = alloc 2000", "time free a"]
+    BITMAP.run(bench, maps.named("near-misses", *gaps), *tries)
 
 
 @check(points=3, read="common-mistakes")

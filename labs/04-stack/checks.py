@@ -24,6 +24,12 @@ def last_in_first_out(bench: Bench, subject: Subject) -> None:
     subject.run(bench, maps.flat(65), *churn(bench.random, 300, lambda: "alloc"))
 
 
+def all_or_none(bench: Bench, subject: Subject) -> None:
+    """A gather takes from the top, and does not count the stack to know whether it can."""
+    scenarios.gathers(bench, subject)
+    subject.run(bench, maps.flat(1000), "time gather 1", "time gather 300")
+
+
 def constant_cost(bench: Bench, subject: Subject) -> None:
     """The budget holds when memory is large, when it is nearly empty, and when it is full."""
     subject.run(bench, maps.flat(1500), "time a = drain", "time free a", "time b = drain")
@@ -34,7 +40,7 @@ def constant_cost(bench: Bench, subject: Subject) -> None:
 @check(points=4, read="task-1-an-array-of-frame-numbers")
 def array_start(bench: Bench) -> None:
     """The array finds a home, and holds each other usable frame once."""
-    scenarios.starts_everywhere(bench, ARRAY)
+    scenarios.starts_everywhere(bench, ARRAY, "stats")
 
 
 @check(points=4, read="tasks-2-and-3-pop-and-push")
@@ -64,7 +70,7 @@ def array_bad_frees(bench: Bench) -> None:
 @check(points=3, read="task-4-all-or-none")
 def array_gather(bench: Bench) -> None:
     """All, or none, and a failure keeps the order."""
-    scenarios.gathers(bench, ARRAY)
+    all_or_none(bench, ARRAY)
 
 
 @check(points=2, read="what-it-may-cost")
@@ -82,7 +88,7 @@ def array_real_machine(bench: Bench) -> None:
 @check(points=4, read="task-5-a-list-through-the-free-frames")
 def list_start(bench: Bench) -> None:
     """The list runs through each usable frame once, and ends."""
-    scenarios.starts_everywhere(bench, LIST)
+    scenarios.starts_everywhere(bench, LIST, "stats")
 
 
 @check(points=4, read="tasks-6-to-8-the-same-again")
@@ -112,7 +118,7 @@ def list_bad_frees(bench: Bench) -> None:
 @check(points=3, read="tasks-6-to-8-the-same-again")
 def list_gather(bench: Bench) -> None:
     """All, or none, and a failure keeps the order."""
-    scenarios.gathers(bench, LIST)
+    all_or_none(bench, LIST)
 
 
 @check(points=2, read="what-it-may-cost")

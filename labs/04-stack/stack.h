@@ -7,8 +7,8 @@
  * Neither design can tell a double free while some other frame is allocated, so callers must not
  * make one, and the grader never does.
  *
- * Budget: 2,000 instructions for each frame taken or freed, however large memory is. Init
- * has none.
+ * Budget: 2,000 instructions for each frame that a call asks for or frees, however large memory is.
+ * Init has none.
  */
 #pragma once
 
@@ -69,7 +69,7 @@ enum status stack_gather(struct stack *stack, count_t count, paddr_t addresses[]
  *              0x104000          0x250000          0x103000
  */
 
-/* The first bytes of every free frame. */
+/* The first bytes of every free frame. The rest of a free frame is yours too. */
 struct free_frame {
     paddr_t next; /* the physical address of the next free frame, or PADDR_NONE */
 };

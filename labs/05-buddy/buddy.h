@@ -87,7 +87,7 @@ enum status buddy_init(struct buddy *buddy, const struct region_list *usable);
  * ERR_INVALID     `count` is 0, or `zone` is not a zone
  * ERR_NO_MEMORY   there is no such block, as for any `count` above MAX_FRAMES
  *
- * Budget: 20,000, and 300 for each frame of the block.
+ * Budget: 20,000, and 300 for each frame of a block of that smallest order.
  */
 enum status buddy_alloc(struct buddy *buddy, count_t count, enum zone zone, paddr_t *address);
 
@@ -102,11 +102,12 @@ enum status buddy_alloc(struct buddy *buddy, count_t count, enum zone zone, padd
 enum status buddy_free(struct buddy *buddy, paddr_t address, count_t count);
 
 /* Task 4. Takes `count` single frames, and stores their addresses in the order of taking: all, or
- * none. A zone is used only once those above it, up to `zone`, have no frame left.
+ * none. A zone is used only once those above it, up to `zone`, have no frame left. Within a
+ * zone, any free frame will do.
  *
  * ERR_INVALID     `count` is 0, or `zone` is not a zone
  * ERR_NO_MEMORY   fewer than `count` frames are free in `zone` and below, however huge `count` is
  *
- * Budget: 20,000 for each frame.
+ * Budget: 20,000 for each of `count`, if it succeeds.
  */
 enum status buddy_gather(struct buddy *buddy, count_t count, enum zone zone, paddr_t addresses[]);

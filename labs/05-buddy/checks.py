@@ -18,14 +18,14 @@ BUDDY = Subject("buddy", Buddy, most_span=32 * GIB)
 
 
 def with_home(name: str, *entries: Entry) -> maps.MachineMap:
-    """Add a region at 64 MiB that is just the home's size. No other may be as large."""
-    frames = Buddy("", usable_frames(entries)).home_sizes()[0]
+    """Add a region at 64 MiB for the home, with a frame to spare. No other may be as large."""
+    frames = Buddy("", usable_frames(entries)).home_sizes()[0] + 1
     return maps.named(name, *entries, maps.ram(64 * MIB, 64 * MIB + frames * FRAME_SIZE))
 
 
 # Whichever region the home is in, a whole block of the highest order is left.
 TWO_BLOCKS = maps.named("two-blocks", maps.ram(4 * MIB, 8 * MIB), maps.ram(12 * MIB, 16 * MIB))
-# 101, 116 and 119 frames.
+# 101, 117 and 119 frames.
 THREE_ZONES = with_home(
     "three-zones",
     maps.ram(16 * MIB - 0x65000, 16 * MIB + 0x53000),
@@ -38,7 +38,7 @@ EXAMPLE = "###.#....#........#...###...########...."
 @check(points=7, read="task-1-seeding")
 def seeding(bench: Bench) -> None:
     """Regions with odd bases and holes become the largest aligned blocks that fit."""
-    scenarios.starts_everywhere(bench, BUDDY)
+    scenarios.starts_everywhere(bench, BUDDY, "stats")
 
 
 @check(points=4, read="task-2-splitting")
@@ -77,14 +77,17 @@ def coalescing(bench: Bench) -> None:
         BUDDY.run(bench, TWO_BLOCKS, *take, *frees[:2], "inspect", *frees[2:], "inspect")
     halves = ["free a every=2", "stats", "free a skip=1 every=2"]
     BUDDY.run(bench, TWO_BLOCKS, "a = drain 16", *halves, "inspect", "b = alloc 1024")
+    # A merge takes the buddy out of the middle of its list.
+    BUDDY.run(bench, TWO_BLOCKS, "a = drain 64", halves[0], "free a skip=5 every=6", "inspect")
     # Two neighbouring blocks of the highest order stay two.
     BUDDY.run(bench, maps.flat(4096, first=0), "a = drain 512", "free a", "inspect")
 
 
 @check(points=3, read="task-3-freeing")
 def freeing(bench: Bench) -> None:
-    """Every frame that is freed comes out again."""
-    scenarios.refills(bench, BUDDY)
+    """Every frame that is freed comes out again, whether it was freed alone or in a run."""
+    scenarios.refills(bench, BUDDY, look="c = drain")
+    scenarios.frees_any_run(bench, BUDDY)
 
 
 @check(points=2, read="a-worked-example")
@@ -101,7 +104,7 @@ def worked_example(bench: Bench) -> None:
 @check(points=4, read="task-3-freeing")
 def bad_frees(bench: Bench) -> None:
     """A free that is wrong in any part is refused whole."""
-    scenarios.refuses_bad_frees(bench, BUDDY)
+    scenarios.refuses_bad_frees(bench, BUDDY, look="d = alloc")
     scenarios.refuses_bad_runs(bench, BUDDY)
 
 
@@ -112,17 +115,18 @@ def zones(bench: Bench) -> None:
         bench, THREE_ZONES, "alloc 1 zone=bogus", "drain 8 zone=dma", "drain zone=dma", "stats"
     )
     BUDDY.run(bench, THREE_ZONES, "drain 4 zone=normal", "drain zone=normal", "inspect")
-    BUDDY.run(bench, THREE_ZONES, *(f"drain {1 << order}" for order in (6, 5, 4, 2, 0)))
-    BUDDY.run(bench, THREE_ZONES, "drain")
+    BUDDY.run(bench, THREE_ZONES, *(f"drain {1 << order} zone=high" for order in (6, 5, 4, 2, 0)))
+    BUDDY.run(bench, THREE_ZONES, "drain zone=high")
 
 
 @check(points=3, read="task-4-all-or-none")
 def gather(bench: Bench) -> None:
     """Scattered frames, from the zones that the request allows: all, or none."""
     scenarios.gathers(bench, BUDDY)
-    counts = {"bogus": (1,), "dma": (102, 40), "normal": (178, 130), "high": (300, 125)}
+    counts = {"bogus": (1,), "dma": (102, 40), "normal": (179, 130), "high": (300, 125)}
     lines = [f"gather {count} zone={zone}" for zone in counts for count in counts[zone]]
     BUDDY.run(bench, THREE_ZONES, *lines, "inspect")
+    BUDDY.run(bench, THREE_ZONES, "time gather 1", "time gather 300")
 
 
 @check(points=2, read="task-3-freeing")
@@ -150,10 +154,10 @@ def random_workload(bench: Bench) -> None:
     chance = bench.random
 
     def request() -> str:
-        zone = chance.choice(("", "", " zone=normal", " zone=dma"))
+        zone = chance.choice(("high", "high", "normal", "dma"))
         if chance.random() < 0.1:
-            return f"gather {chance.randint(1, 9)}{zone}"
-        return f"alloc {chance.randint(1, 1 << chance.randrange(6))}{zone}"
+            return f"gather {chance.randint(1, 9)} zone={zone}"
+        return f"alloc {chance.randint(1, 1 << chance.randrange(6))} zone={zone}"
 
     BUDDY.run(bench, THREE_ZONES, *churn(chance, 400, request))
 

@@ -75,6 +75,12 @@ def _many_entries() -> list[Entry]:
 
 PC_256_MIB = pc("pc-256-mib", 256 * MIB)
 PC_16_GIB = pc("pc-16-gib", 3 * GIB, 13 * GIB)
+# As many regions as a list holds. The last has room for any home.
+MOST_REGIONS = named(
+    "most-regions",
+    *(ram(start, start + FRAME_SIZE) for start in range(MIB, 5 * MIB - 8 * KIB, 8 * KIB)),
+    ram(5 * MIB, 5 * MIB + 128 * KIB),
+)
 
 CATALOGUE = (
     flat(16),
@@ -159,6 +165,11 @@ CATALOGUE = (
     PC_256_MIB,
     PC_16_GIB,
 )
+
+
+def by_name(name: str) -> MachineMap:
+    """One of the catalogue."""
+    return next(machine for machine in CATALOGUE if machine.name == name)
 
 
 def random_entries(chance: Random, count: int) -> list[Entry]:

@@ -18,33 +18,77 @@ HUGE_COUNTS = (1 << 31, (1 << 32) + 1, (1 << 52) + 1, 1 << 63, (1 << 64) - 1)
 _TWO_REGIONS = maps.named("two-regions", maps.ram(MIB, 0x110000), maps.ram(0x120000, 0x130000))
 
 
-def starts_everywhere(bench: Bench, subject: Subject) -> None:
-    """Init succeeds on every map with room, and fails on the others. GDB looks at half."""
+def starts_everywhere(bench: Bench, subject: Subject, *glance: str) -> None:
+    """Init succeeds on every map with room, and fails on the others. GDB looks at half.
+
+    `glance` is what shows something of the structure on all of them, without lab code or GDB.
+    """
     for index, memory in enumerate(subject.memories(bench)):
         # A look costs ten times what a drain does, and drains() meets every small map.
         look = index < 8 or index % 3 == 0 or not memory.is_small
-        subject.run(bench, memory, *["inspect"] * look)
-    for memory in subject.memories(bench, with_room=False):
+        subject.run(bench, memory, *["inspect"] * look, *glance)
+    tight = [*_tight_maps(bench, subject), maps.MOST_REGIONS]
+    for memory in subject.memories(bench, among=tight):
+        subject.run(bench, memory, "inspect")
+    for memory in subject.memories(bench, with_room=False, among=[*bench.maps, *tight]):
         bench.run(subject.case(memory))
+
+
+def _tight_maps(bench: Bench, subject: Subject) -> list[maps.MachineMap]:
+    """Maps whose first and last regions are too small for the home, and the middle one may be."""
+
+    def three(name: str, ends: int, middle: int, top: int) -> maps.MachineMap:
+        starts = (MIB, 2 * MIB, top - ends * FRAME_SIZE)
+        sizes = zip(starts, (ends, middle, ends), strict=True)
+        return maps.named(name, *(maps.ram(at, at + count * FRAME_SIZE) for at, count in sizes))
+
+    tight = [three("small-ends", 1, 1030, 8 * MIB)]
+    # A home that goes by the span is as large for these as for all the frames between their ends.
+    span = maps.flat(159 * MIB // FRAME_SIZE).usable(bench.phys_limit)
+    needed = subject.design(bench.arch, span).home_sizes()[-1]
+    if needed > 1:
+        tight.append(three("just-enough-room", 1, needed, 160 * MIB))
+        tight.append(three("one-frame-short", 1, needed - 1, 160 * MIB))
+    return tight
 
 
 def drains(bench: Bench, subject: Subject) -> None:
     """Single frames: each usable frame comes out exactly once, and then there are no more."""
     subject.run(bench, maps.flat(16), "a = alloc", "b = alloc", "inspect", "c = drain", "inspect")
-    for memory in subject.memories(bench):
+
+    def trial(memory: Memory) -> None:
         if memory.is_small:
             subject.run(bench, memory, "a = drain", "b = alloc")
 
+    subject.across(bench, trial)
 
-def refills(bench: Bench, subject: Subject) -> None:
-    """Every frame that is freed can be had again. Large maps are only sampled."""
-    first = ["a = drain", "free a every=3", "inspect", "b = drain", "free a", "inspect"]
+
+def refills(bench: Bench, subject: Subject, look: str = "inspect") -> None:
+    """Every frame that is freed can be had again. Large maps are only sampled.
+
+    `look` follows the frees of neighbours. A lab that checks merging apart gives a line that is
+    blind to it.
+    """
+    first = ["a = drain", "free a every=3", "inspect", "b = drain", "free a", look]
     subject.run(bench, _TWO_REGIONS, *first)
-    for memory in subject.memories(bench):
+
+    def trial(memory: Memory) -> None:
         if memory.is_large:
             subject.run(bench, memory, "a = alloc", "b = alloc", "free a", "c = alloc", "free b")
         else:
             subject.run(bench, memory, "a = drain", "free a", "a = drain")
+
+    subject.across(bench, trial)
+
+
+def frees_any_run(bench: Bench, subject: Subject) -> None:
+    """For allocators that free runs: one may start and end anywhere, however it was taken."""
+    machine = maps.named("twice-2-mib", maps.ram(4 * MIB, 6 * MIB), maps.ram(8 * MIB, 10 * MIB))
+    base = max(subject.run(bench, machine).free, key=len).start  # the region without the home
+    # No two touch. Some end at the edge of a word of 64, some cross one, and one fills one.
+    runs = [(1, 2), (5, 3), (9, 7), (20, 12), (35, 29), (65, 62), (129, 130), (384, 64), (449, 63)]
+    frees = [f"free {(base + first) * FRAME_SIZE:#x} {count}" for first, count in runs]
+    subject.run(bench, machine, "a = drain", *frees, "inspect", "b = drain")
 
 
 def gathers(bench: Bench, subject: Subject) -> None:
@@ -59,13 +103,16 @@ def gathers(bench: Bench, subject: Subject) -> None:
         *("a = drain", "free a every=2", f"gather {scattered + 1}", "inspect"),
         *("b = gather 3", f"c = gather {scattered - 3}", "inspect"),
     )
-    for memory in subject.memories(bench):
+
+    def trial(memory: Memory) -> None:
         if memory.is_small and memory.usable.span.stop > 4 * GIB // FRAME_SIZE:
             subject.run(bench, memory, "a = gather 20", "free a")
 
+    subject.across(bench, trial)
 
-def refuses_bad_frees(bench: Bench, subject: Subject) -> None:
-    """An unaligned or foreign address is refused, and nothing changes."""
+
+def refuses_bad_frees(bench: Bench, subject: Subject, look: str = "inspect") -> None:
+    """An unaligned or foreign address is refused, and nothing changes. `look`: see refills()."""
     home = subject.run(bench, _TWO_REGIONS).home
     foreign = [0, MIB - FRAME_SIZE, 0x110000, 0x11F000, 0x130000, 0x140000, (1 << 64) - FRAME_SIZE]
     foreign += [frame * FRAME_SIZE for frame in home]
@@ -76,7 +123,7 @@ def refuses_bad_frees(bench: Bench, subject: Subject) -> None:
         _TWO_REGIONS,
         *("a = alloc", "b = alloc", *(f"free a+{offset:#x}" for offset in offsets)),
         *(f"free {address:#x}" for address in foreign),
-        *("inspect", "free a", "free b", "free b", "free a", "inspect", "c = drain"),
+        *("inspect", "free a", "free b", "free b", "free a", look, "c = drain"),
     )
 
 

@@ -1,9 +1,9 @@
 """A frame allocator under test, and the memory that it is given."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from framelab.checking.bench import Bench
+from framelab.checking.bench import Bench, CaseFailed
 from framelab.checking.maps import MachineMap
 from framelab.drive.case import DEFAULT_LIMIT, Case, Run
 from framelab.model import wording
@@ -14,6 +14,7 @@ from framelab.model.machine import Machine
 
 _REGIONS_MAX = 512
 _PER_CALL = 20_000  # instructions: no budget for a single frame is larger
+_EXCUSES = 8  # of some 44 maps
 SINGLE_FRAMES_MAX = 256 * MIB // FRAME_SIZE
 
 
@@ -75,9 +76,27 @@ class Subject:
         memory = self.fit(bench, on) if isinstance(on, MachineMap) else on
         return allocator_of(bench.run(self.case(memory, *lines)))
 
-    def memories(self, bench: Bench, with_room: bool = True) -> Iterator[Memory]:
+    def across(self, bench: Bench, trial: Callable[[Memory], object]) -> None:
+        """Make a trial on every map on which the allocator must start.
+
+        A few maps on which init fails are passed over. They cost the marks of the check that starts
+        the allocator everywhere, which a lab must have, and need not cost those of all the others.
+        """
+        excuses = _EXCUSES
+        for memory in self.memories(bench):
+            try:
+                trial(memory)
+            except CaseFailed as failed:
+                at_init = failed.run.steps and failed.run.steps[-1].command.verb == "init"
+                if not (excuses and at_init and failed.case.title == memory.title):
+                    raise
+                excuses -= 1
+
+    def memories(
+        self, bench: Bench, with_room: bool = True, among: Iterable[MachineMap] | None = None
+    ) -> Iterator[Memory]:
         """Every map on which the allocator must start; or else every map on which it cannot."""
-        for machine in bench.maps:
+        for machine in bench.maps if among is None else among:
             memory = self.fit(bench, machine)
             sizes = self.design(bench.arch, memory.usable).home_sizes()
             largest = max(map(len, memory.usable), default=0)

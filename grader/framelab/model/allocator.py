@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from framelab.model import wording
+from framelab.model import causes, wording
 from framelab.model.frames import FRAME_SIZE, FrameSet, run_of
 from framelab.model.judge import Model, Unspecified, Violation, c_name, expect_field, expect_status
 from framelab.model.language import Command, Garbled, Reply, number
@@ -53,12 +53,29 @@ class Allocator(Model):
         self.variables: dict[str, Pieces] = {}
         self.pool = Pool(self.judge)
         self._takers: list[tuple[range, str]] = []
+        self._givers: list[tuple[range, str]] = []
+        self._line = ""  # the command that is being judged
+        self._failed = ""  # the last alloc, gather or free, if it failed
+
+    def judge(self, command: Command, reply: Reply) -> None:
+        self._line = command.text
+        super().judge(command, reply)
+        if command.verb in ("alloc", "drain", "gather", "free"):
+            self._failed = "" if reply.ok else command.text
 
     # ---- What a lab may override ----
 
     def home_sizes(self) -> range:
         """How many frames the allocator may keep for itself. The largest must be possible."""
         return range(1)
+
+    def explain_home(self) -> str:
+        """Why the home has the size that it should, as the end of a sentence."""
+        return f"that is what the contract gives it for {wording.frames(self.usable)}"
+
+    def explain_miss(self, request: Request, spare: range) -> str:
+        """A sentence on why a search might have missed these free frames, or nothing."""
+        return causes.edge_of_memory(spare)
 
     def invalid(self, request: Request) -> str | None:
         """Why the request deserves ERR_INVALID, if it does."""
@@ -102,6 +119,16 @@ class Allocator(Model):
     def explain_trespass(self, frame: int) -> str | None:
         return f"it is {self.whose(frame)}"
 
+    def _blame_failure(self) -> str:
+        if not self._failed:
+            return ""
+        return f" Just before, `{self._failed}` failed, and a call that fails must change nothing."
+
+    def _blame_loss(self, frame: int) -> str:
+        """The call that most likely lost a free frame, as a sentence."""
+        giver = next((line for run, line in reversed(self._givers) if frame in run), None)
+        return self._blame_failure() or (f" `{giver}` freed frame {frame:#x}." if giver else "")
+
     def expect_free(self, what: str, found: FrameSet, within: range | None = None) -> None:
         """Object unless a structure's idea of the free frames, in `within`, is the model's."""
         free = self.free if within is None else self.free.within(within)
@@ -110,14 +137,14 @@ class Allocator(Model):
             raise Violation(
                 "wrongly-free",
                 f"{what} has {wording.frames(extra)} as free, but frame {frame:#x} is "
-                f"{self.whose(frame)}.",
+                f"{self.whose(frame)}.{self._blame_failure()}",
                 extra,
             )
         if lost := free - found:
             raise Violation(
                 "lost-frames",
                 f"{what} has lost {wording.frames(lost)}: usable and not allocated, but not "
-                "recorded as free.",
+                f"recorded as free.{self._blame_loss(lost.span.start)}",
                 lost,
             )
 
@@ -151,13 +178,18 @@ class Allocator(Model):
         if not any(len(run) >= max(sizes[0], 1) for run in self.usable):
             expect_status(reply, "no-memory", f"no region has {wording.plural(needed, 'frame')}")
         if count not in sizes:
-            why = f"that is what the contract gives it for {wording.frames(self.usable)}"
-            expect_field("home.count", count, sizes[-1], why)
+            expect_field("home.count", count, sizes[-1], self.explain_home())
         if not self.usable.covers(self.home):
+            if region := self.usable.run_at(self.home.start):
+                why = f"The region that it starts in ends with frame {region[-1]:#x}."
+            elif self.home.start // FRAME_SIZE in self.usable:
+                why = "home.first is a frame number, not an address."
+            else:
+                why = f"Usable are {wording.frames(self.usable)}."
             raise Violation(
                 "home-not-usable",
                 f"The home is {wording.frames(self.home)}, which is not inside one usable region. "
-                "home.first is a frame number, not an address.",
+                f"{why}",
                 self.home,
             )
         self.free.remove(self.home)
@@ -188,6 +220,8 @@ class Allocator(Model):
         request = Request(1, command)
         available = self.reachable(request).count
         there = f"it can have {wording.plural(available, 'free frame')}"
+        if wanted <= available and not reply.ok:
+            there += f".{self._blame_failure()}".removesuffix(".")
         expect_status(reply, "ok" if wanted <= available else "no-memory", there)
         if self._take_all(request, reply) not in (0, wanted):
             raise Garbled("the reply has the wrong number of frames")
@@ -279,7 +313,8 @@ class Allocator(Model):
             total = wording.plural(self.usable.count, "usable frame")
             raise Violation(
                 "expected-no-memory",
-                f"The call returned OK, but should return ERR_NO_MEMORY: the map has only {total}.",
+                f"The call returned OK, but should return ERR_NO_MEMORY: the map has only {total}."
+                + causes.count_cut(request.count),
             )
         if not 0 < times <= self.usable.count:
             raise Garbled(f"{word[:40]!r} is not a run of frames")
@@ -293,9 +328,13 @@ class Allocator(Model):
         frame = wrong.span.start
         rule = "given-twice" if frame in self.held else "given-unusable"
         which = "it" if len(frames) == 1 else f"frame {frame:#x}"
+        if not self.free:
+            hint = " No frame was free, so the answer is ERR_NO_MEMORY."
+        else:
+            hint = "" if frame in self.usable else causes.address_cut(frame, self.free)
         raise Violation(
             "given-home" if frame in self.home else rule,
-            f"It handed out {wording.frames(frames)}, but {which} is {self.whose(frame)}.",
+            f"It handed out {wording.frames(frames)}, but {which} is {self.whose(frame)}.{hint}",
             wrong,
         )
 
@@ -304,10 +343,11 @@ class Allocator(Model):
             raise Garbled("the reply has no address")
         status = "no-memory" if reply.ok else reply.status
         if spare := self.find(request):
+            hint = self._blame_failure() or self.explain_miss(request, spare)
             raise Violation(
                 "false-no-memory" if status == "no-memory" else "expected-ok",
                 f"The call returned {c_name(status)}, but it could have had "
-                f"{wording.frames(spare)}. Still free: {wording.frames(self.free)}.",
+                f"{wording.frames(spare)}. Still free: {wording.frames(self.free)}.{hint}",
                 spare,
             )
         if not reply.ok:
@@ -337,6 +377,7 @@ class Allocator(Model):
     def _release(self, frames: range, starts: range) -> None:
         self.held.remove(frames)
         self.free.add(frames)
+        self._givers.append((frames, self._line))
         self.gave_back(starts)
 
 

@@ -16,7 +16,10 @@ _RUNS_MAX = 40_000
 
 
 def read_bits(target: Target, pointer: int, bits: int, value: int) -> dict[str, Any]:
-    """The runs of bits equal to `value`, as [first, end], among the first `read` of `bits`."""
+    """The runs of bits equal to `value`, as [first, end], among the first `read` of `bits`.
+
+    `unset` is the index of the first word of 64 bits with poison in it, or None.
+    """
     address = target.physical(pointer)
     read = 0 if address is None else min(bits, 8 * _BITMAP_BYTES_MAX)
     data = target.read(address or 0, (read + 7) // 8)
@@ -40,7 +43,15 @@ def read_bits(target: Target, pointer: int, bits: int, value: int) -> dict[str, 
             else:
                 runs.append([first, end])
     runs = [[first, min(end, read)] for first, end in runs if first < read]
-    return {"address": address, "read": read, "runs": runs}
+    poison = data.find(b"\x5a" * 4)
+    word = None if poison < 0 else poison // 8
+    return {"address": address, "read": read, "runs": runs, "unset": word}
+
+
+def never_set(field: str, bits: dict[str, Any]) -> str:
+    """A sentence on the poison in a bitmap from read_bits() that is wrong, or nothing."""
+    word = bits["unset"]
+    return "" if word is None else f" {field}[{word}] holds poison: it was never set."
 
 
 def read_list(head: int, none: int, links_of: Callable[[int], Links], most: int) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from framelab.model import handover, wording
-from framelab.model.frames import FrameSet, frames_touching, run_of
+from framelab.model.frames import FRAME_SIZE, MIB, FrameSet, frames_touching, run_of
 from framelab.model.judge import (
     PHYS_LIMITS,
     Budget,
@@ -22,6 +22,7 @@ from framelab.model.judge import (
 from framelab.model.language import Command, Reply, number
 from framelab.model.memmap import Entry, Kind
 
+from .loaders import DECOY
 from .regions import expect_regions
 
 _LIST_MAX = 512
@@ -82,18 +83,29 @@ class MemoryMap(Model):
             entries = handover.parse(protocol, self._read, *map(number, numbers))
         except handover.NoMap as reason:
             expect_status(reply, "invalid", str(reason))
-            self._expect_entries(_entries_in(reply), self.entries)
-        else:
+            self._expect_unchanged(reply)
+            return
+        try:
             self._expect_appended(reply, entries)
+        except Violation as violation:
+            if (
+                violation.rule == "wrong-entry"
+                and _are_sizes(_entries_in(reply)[-2:])
+                and not _are_sizes(entries)
+            ):
+                violation.message += " Are these from the two sizes? They count only without a map."
+            raise
 
     def on_reserve(self, command: Command, reply: Reply) -> None:
         start, end = command.number(2), command.number(3)
         needed = handover.in_use(command.arguments[0], self._read, command.number(1))
         needed.append(Entry(start, end - start, Kind.KERNEL))
         found = _entries_in(reply)
-        if len(self.entries) + len({entry.kind for entry in needed}) > _LIST_MAX:
+        room = _LIST_MAX - len(self.entries)
+        too_little = room < len({entry.kind for entry in needed})
+        if too_little or (reply.status == "no-memory" and room < _LIST_MAX // 2):
             expect_status(reply, "no-memory", "the map has no room for one entry of each kind")
-            self._expect_entries(found, self.entries)
+            self._expect_unchanged(reply)
             return
         expect_status(reply, "ok", "the map has room")
         self._expect_entries(found[: len(self.entries)], self.entries)
@@ -113,15 +125,21 @@ class MemoryMap(Model):
 
         found = _entries_in(reply)
         if status == "invalid":
-            self._expect_entries(found, self.entries)
+            self._expect_unchanged(reply)
         have, want = (Counter(e for e in those if e.length) for those in (found, expected))
-        for verb, wrong in (("has", have - want), ("lacks", want - have)):
-            if wrong:
-                raise Violation(
-                    "wrong-reclaim",
-                    f"After reclaiming {kind.value} memory, the map {verb} {next(iter(wrong))}.",
-                )
+        if have != want:
+            faults = (("has", have - want), ("lacks", want - have))
+            wrong = ", and ".join(f"{verb} {next(iter(some))}" for verb, some in faults if some)
+            fate = "becomes usable" if kind in (Kind.ACPI, Kind.LOADER) else "is removed"
+            raise Violation(
+                "wrong-reclaim",
+                f"After reclaiming {kind.value} memory, the map {wrong}. Every entry of that kind "
+                f"{fate}, and nothing else changes.",
+            )
         self.entries = found
+
+    def on_entries(self, command: Command, reply: Reply) -> None:
+        self._expect_unchanged(reply, "memmap_normalise() may only read the map: work on a copy.")
 
     def on_normalise(self, command: Command, reply: Reply) -> None:
         pairs = (word.partition("+") for word in reply.words)
@@ -147,10 +165,18 @@ class MemoryMap(Model):
         fits = len(self.entries) + len(added) <= _LIST_MAX
         because = f"the map had {len(self.entries)} of its 512 entries, and this adds {len(added)}"
         expect_status(reply, "ok" if fits else "no-memory", because)
-        self.entries += added if fits else []
+        if not fits:
+            self._expect_unchanged(reply)
+            return
+        self.entries += added
         self._expect_entries(_entries_in(reply), self.entries)
 
-    def _expect_entries(self, found: list[Entry], expected: list[Entry]) -> None:
+    def _expect_unchanged(
+        self, reply: Reply, why: str = "A call that fails leaves the map as it was."
+    ) -> None:
+        self._expect_entries(_entries_in(reply), self.entries, why)
+
+    def _expect_entries(self, found: list[Entry], expected: list[Entry], why: str = "") -> None:
         for index, (have, want) in enumerate(zip_longest(found, expected)):
             if have == want:
                 continue
@@ -162,8 +188,34 @@ class MemoryMap(Model):
                 message = f"The map should have ended, but its entry {index} is {have}."
             else:
                 message = f"Entry {index} of the map is {have}, but should be {want}."
-            hint = " An empty entry is no entry." if have and not have.length else ""
+            hint = f" {why}" if why else _why_wrong(have, want) if have else ""
             raise Violation("wrong-entry", message + hint)
+
+
+def _why_wrong(have: Entry, want: Entry | None) -> str:
+    """A sentence on where a wrong entry most likely came from, or nothing."""
+    if not have.length:
+        return " An empty entry is no entry."
+    if any("5a5a5a5a" in f"{field:x}" for field in (have.base, have.length)):
+        return (
+            " 0x5a is poison, from bytes that are no field of an entry. Do you step from one entry "
+            "to the next by as much as the loader says?"
+        )
+    if have.base == DECOY.base:
+        return " That one lies just past the end of the loader's map."
+    if want and have.length * FRAME_SIZE == want.length:
+        return " The length is in pages, and should be in bytes."
+    if want and have.kind is not want.kind and (have.base, have.length) == (want.base, want.length):
+        return " Each protocol numbers its types in its own way."
+    if want and all(
+        (a - b) % (1 << 32) == 0 for a, b in ((have.base, want.base), (have.length, want.length))
+    ):
+        return " A value was cut to 32 bits."
+    return ""
+
+
+def _are_sizes(entries: list[Entry]) -> bool:
+    return [(entry.base, entry.kind) for entry in entries] == [(0, Kind.USABLE), (MIB, Kind.USABLE)]
 
 
 def _entry(base: int, length: int, kind: str) -> Entry:
@@ -212,6 +264,6 @@ def _expect_covered(kind: Kind, found: Iterable[Entry], needed: Iterable[Entry])
         raise Violation(
             "over-reserved",
             f"A new entry of kind {kind.value} touches {wording.frames(extra)}, where nothing of "
-            "that kind is.",
+            "that kind is. Ranges are half-open, and a field counts only if its flag is set.",
             extra,
         )

@@ -94,4 +94,30 @@ BUGS = [
         "bytemap-cost",
         "Search only when the batch is empty",
     ),
+    Bug(
+        "home-on-whatever-follows-the-kernel",
+        [
+            (
+                "if (first + count <= region.first + region.count)",
+                "if (lowest)\n"
+                "            first = lowest;\n"
+                "        if (first + count <= region.first + region.count)",
+            )
+        ],
+        "after-the-kernel",
+        "wrote to the physical address .* not usable memory.* in bytemap_init",
+    ),
+    Bug(
+        "address-chosen-before-the-hole-is-skipped",
+        [
+            (
+                "    return counter_address(counter, counter->next++, address);",
+                "    counter_address(counter, counter->next ? counter->next - 1 : 0, address);\n"
+                "    *address += counter->next++ ? FRAME_SIZE : 0;\n"
+                "    return OK;",
+            )
+        ],
+        "counter-drain",
+        "It handed out frame 0x8, but it is just past the region",
+    ),
 ]

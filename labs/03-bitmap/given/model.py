@@ -5,12 +5,15 @@ from framelab.model.allocator import Allocator, Request
 from framelab.model.frames import FRAME_SIZE, FrameSet, ceil_div, run_of
 from framelab.model.judge import Budget, Snapshot, Violation, expect_field
 from framelab.model.language import Command, Reply
+from framelab.model.structures import never_set
 
 _NO_LIMIT = (1 << 64) - 1
 
 
 class Bitmap(Allocator):
     """See bitmap.h."""
+
+    _last_taken = 0
 
     @property
     def words(self) -> int:
@@ -19,6 +22,20 @@ class Bitmap(Allocator):
 
     def home_sizes(self) -> range:
         return run_of(ceil_div(8 * self.words, FRAME_SIZE), 1)
+
+    def explain_home(self) -> str:
+        return (
+            f"{wording.frames(self.usable.span)}, holes included, need "
+            f"{wording.plural(self.words, 'word')}, or {8 * self.words:,} bytes"
+        )
+
+    def took(self, starts: range) -> None:
+        self._last_taken = starts[-1]
+
+    def explain_miss(self, request: Request, spare: range) -> str:
+        if spare.start < self._last_taken:
+            return " That lies below the last frame taken. Does the search look behind the hint?"
+        return super().explain_miss(request, spare)
 
     def invalid(self, request: Request) -> str | None:
         align = request.command.option("align", 1)
@@ -61,6 +78,8 @@ class Bitmap(Allocator):
         if command.verb == "free":
             count = command.number(1, self.address(command.arguments[0])[1])
             return Budget(2_000 + 300 * count, "A free needs no search.", worst_call=True)
+        if command.verb == "gather" and not reply.ok:
+            return None
         if command.verb == "gather" or (command.verb == "drain" and not command.arguments):
             frames = command.number(0) or reply.number("calls")
             advice = "Each search should start at the hint, where the last one ended."
@@ -101,18 +120,14 @@ class Bitmap(Allocator):
     def inspect(self, snapshot: Snapshot) -> None:
         span, zeros = self.usable.span, snapshot["zeros"]
         expect_field("bitmap->first", snapshot["first"], span.start, "the lowest usable frame")
-        expect_field("bitmap->frames", snapshot["frames"], len(span), wording.frames(span))
+        why = f"each of {wording.frames(span)} has a bit, holes included"
+        expect_field("bitmap->frames", snapshot["frames"], len(span), why)
         self.expect_in_home("bitmap->words", zeros["address"], 8 * self.words)
-
-        free = FrameSet(range(span.start + first, span.start + end) for first, end in zeros["runs"])
-        if padding := free.within(run_of(span.stop, 64)):
-            raise Violation(
-                "padding",
-                f"The last word has 0 bits for {wording.frames(padding)}, past the highest usable "
-                "frame. They must be 1, or a word scan will find frames that do not exist.",
-                padding,
-            )
-        self.expect_free("The bitmap", free, within=run_of(span.start, zeros["read"]))
+        try:
+            self._expect_bits(zeros)
+        except Violation as violation:
+            violation.message += never_set("bitmap->words", zeros)
+            raise
         expect_field(
             "bitmap->free_frames", snapshot["free_frames"], self.free.count, "one for each 0 bit"
         )
@@ -122,3 +137,15 @@ class Bitmap(Allocator):
                 f"bitmap->hint is {snapshot['hint']:,}, but it is the index of a word, and the "
                 f"bitmap has {wording.plural(self.words, 'word')}.",
             )
+
+    def _expect_bits(self, zeros: Snapshot) -> None:
+        span = self.usable.span
+        free = FrameSet(range(span.start + first, span.start + end) for first, end in zeros["runs"])
+        if padding := free.within(run_of(span.stop, 64)):
+            raise Violation(
+                "padding",
+                f"The last word has 0 bits for {wording.frames(padding)}, past the highest usable "
+                "frame. Init must set them, or a word scan will find frames that do not exist.",
+                padding,
+            )
+        self.expect_free("The bitmap", free, within=run_of(span.start, zeros["read"]))

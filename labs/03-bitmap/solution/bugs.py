@@ -13,7 +13,7 @@ BUGS = [
         "words-not-initialised",
         [("    memset(bitmap->words, 0xff, bytes);\n", "")],
         "placement",
-        "The last word has 0 bits",
+        r"bitmap->words\[0\] holds poison: it was never set",
     ),
     Bug(
         "size-rounded-down",
@@ -24,7 +24,7 @@ BUGS = [
             )
         ],
         "placement",
-        r"home.count is \d+ .* but should be|wrote to the physical address",
+        r"home.count is 31 .* should be 32 .* holes included, need [\d,]+ words",
     ),
     Bug(
         "does-not-reserve-itself",
@@ -55,7 +55,7 @@ BUGS = [
             )
         ],
         "hint-wraps",
-        "The call returned ERR_NO_MEMORY, but it could have had frame 0x1[18]0",
+        "it could have had frame 0x1[18]0.* Does the search look behind the hint",
     ),
     Bug(
         "no-hint",
@@ -67,7 +67,7 @@ BUGS = [
         "free-marks-the-frame-used",
         [("    mark(bitmap, first, count, FREE);", "    mark(bitmap, first, count, USED);")],
         "freeing",
-        "The bitmap has lost frames",
+        "The bitmap has lost frames .* `free a every=3` freed frame",
     ),
     Bug(
         "double-free-accepted",
@@ -91,7 +91,7 @@ BUGS = [
             )
         ],
         "single-frames",
-        "It handed out frame 0x0, but it is not usable memory.*`across-4-gib`",
+        "It handed out frame 0x0, .* Is it frame 0x100000, with its address cut to 32 bits",
         arch="i386",
     ),
     Bug(
@@ -139,6 +139,153 @@ BUGS = [
             ),
         ],
         "gather",
-        "The call returned ERR_NO_MEMORY, but should return OK",
+        r"`a = gather \d+` failed, and a call that fails must change nothing",
+    ),
+    Bug(
+        "holes-have-no-bits",
+        [
+            (
+                "    bitmap->frames = last->first + last->count - bitmap->first;",
+                "    for (const struct region *one = usable->regions; one <= last; one++)\n"
+                "        bitmap->frames += one->count;",
+            )
+        ],
+        "placement",
+        "bitmap->frames is 16 .* has a bit, holes included",
+    ),
+    Bug(
+        "last-word-missing",
+        [
+            (
+                "round_up(bitmap->frames, WORD_BITS) / WORD_BITS",
+                "bitmap->frames < WORD_BITS ? 1 : bitmap->frames / WORD_BITS",
+            )
+        ],
+        "placement",
+        r"bitmap->words\[1\] holds poison: it was never set",
+    ),
+    Bug(
+        "whole-bitmap-is-one-word",
+        [
+            (
+                "bitmap->words = phys_to_ptr(address_of(bitmap->home.first), bytes);",
+                "static word_t word;\n    bitmap->words = &word;",
+            )
+        ],
+        "placement",
+        "bitmap->words does not point into physical memory",
+    ),
+    Bug(
+        "home-marked-in-whole-frames-only",
+        [
+            (
+                "bitmap->home.first, bitmap->home.count, USED",
+                "bitmap->home.first, bytes / FRAME_SIZE, USED",
+            )
+        ],
+        "placement",
+        "as free, but frame 0x100 is in the allocator's own home",
+    ),
+    Bug(
+        "free-clears-the-frame-number",
+        [
+            (
+                "    mark(bitmap, first, count, FREE);",
+                "    mark(bitmap, bitmap->first + first, count, FREE);",
+            )
+        ],
+        "freeing",
+        "The bitmap has lost frames .* `free a every=3` freed frame",
+    ),
+    Bug(
+        "frees-one-frame-too-few",
+        [
+            (
+                "    mark(bitmap, first, count, FREE);",
+                "    mark(bitmap, first, count > 1 ? count - 1 : 1, FREE);",
+            )
+        ],
+        "freeing",
+        "The bitmap has lost frame 0x402: .* `free 0x401000 2` freed",
+    ),
+    Bug(
+        "falls-back-on-a-counter",
+        [
+            (
+                "    if (bitmap->free_frames == 0)\n        return ERR_NO_MEMORY;",
+                "    if (bitmap->free_frames == 0) {\n"
+                "        *address = address_of(bitmap->first + bitmap->frames - "
+                "++bitmap->spare[0]);\n"
+                "        return OK;\n"
+                "    }",
+            )
+        ],
+        "single-frames",
+        "No frame was free, so the answer is ERR_NO_MEMORY",
+    ),
+    Bug(
+        "brackets-missing-in-the-address",
+        [("address_of(bitmap->first + bit);", "bitmap->first + bit * FRAME_SIZE;")],
+        "single-frames",
+        "It handed out 0x1100, which is not the start of a frame",
+    ),
+    Bug(
+        "run-search-never-wraps",
+        [
+            (
+                "frame_t from = bitmap->first;;",
+                "frame_t from = bitmap->first + bitmap->hint * WORD_BITS;;",
+            )
+        ],
+        "runs",
+        "could have had frames 0x110-0x111.* Does the search look behind the hint",
+    ),
+    Bug(
+        "cursor-wraps-at-4-gib",
+        [
+            (
+                "frame_t end = bitmap->first + bitmap->frames;",
+                "frame_t end = frame_of((size_t)address_of(bitmap->first + bitmap->frames));",
+            )
+        ],
+        "runs",
+        "it could have had frames .* needs more than 32 bits",
+        arch="i386",
+    ),
+    Bug(
+        "huge-alignment-overflows-a-shift",
+        [("FREE), align);", "FREE), 1U << __builtin_ctzll(align));")],
+        "dma",
+        "a shift by too much.* in bitmap_alloc_run.* align=0x100000000",
+    ),
+    Bug(
+        "failed-claim-is-not-undone",
+        [
+            (
+                "        if (from == first + count) {\n"
+                "            mark(bitmap, first, count, USED);\n",
+                "        mark(bitmap, first, from - first, USED);\n"
+                "        if (from == first + count) {\n",
+            )
+        ],
+        "runs",
+        "`alloc 163` failed, and a call that fails must change nothing",
+    ),
+    Bug(
+        "long-run-marks-one-word-only",
+        [
+            (
+                "            mark(bitmap, first, count, USED);",
+                "            mark(bitmap, first, count < WORD_BITS ? count : WORD_BITS, USED);",
+            )
+        ],
+        "runs",
+        "as free, but frame .* is allocated, by `a = alloc 70`",
+    ),
+    Bug(
+        "state-calls-the-home-allocated",
+        [("if (!manages(bitmap, frame, 1))", "if (!regions_contain(bitmap->usable, frame, 1))")],
+        "state",
+        "should say FRAME_UNAVAILABLE: .* in the allocator's own home",
     ),
 ]

@@ -34,7 +34,7 @@ class Stack(Allocator):
         self._expect_on_top("It handed out", piece)
 
     def budget(self, command: Command, reply: Reply) -> Budget | None:
-        frames = command.number(0) if command.verb == "gather" else 1
+        frames = max(command.number(0), 1) if command.verb == "gather" else 1
         advice = "A stack never searches: its cost is the same however large memory is."
         return Budget(2_000 * frames, advice, worst_call=True)
 
@@ -74,6 +74,11 @@ class ArrayStack(Stack):
     def home_sizes(self) -> range:
         slots = FRAME_SIZE // 4
         return range(ceil_div(self.usable.count, slots + 1), ceil_div(self.usable.count, slots) + 1)
+
+    def explain_home(self) -> str:
+        return (
+            f"one slot for each of {self.usable.count:,} frames is {4 * self.usable.count:,} bytes"
+        )
 
     def inspect(self, snapshot: Snapshot) -> None:
         self.expect_in_home("stack->slots", snapshot["address"], 4 * (self.free | self.held).count)

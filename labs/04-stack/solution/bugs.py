@@ -18,7 +18,7 @@ BUGS = [
             )
         ],
         "array-start",
-        "home.count is 63 .* but should be 64",
+        "home.count is .* one slot for each of .* frames is",
     ),
     Bug(
         "last-frame-of-each-region-skipped",
@@ -35,13 +35,13 @@ BUGS = [
         "address-above-4-gib-truncated",
         [("address_of(stack->slots[--stack->count])", "stack->slots[--stack->count] << 12")],
         "array-drain",
-        "but it is not usable memory.*`across-4-gib`",
+        "Is it frame 0x100026, with its address cut to 32 bits",
     ),
     Bug(
         "zero-ends-the-list",
         [("if (list->head == PADDR_NONE)", "if (list->head == PADDR_NONE || list->head == 0)")],
         "list-drain",
-        "it could have had frame 0x0.*`frame-zero`",
+        "it could have had frame 0x0.* 0 cannot stand for none",
     ),
     Bug(
         "frames-not-mapped",
@@ -115,5 +115,42 @@ BUGS = [
         ],
         "array-cost",
         "One call took .* the budget is 2,000. A stack never searches",
+    ),
+    Bug(
+        "array-of-a-fixed-size",
+        [
+            (
+                "stack->slots = phys_to_ptr(address_of(stack->home.first), needed * FRAME_SIZE);",
+                "static slot_t slots[1024];\n    stack->slots = slots;",
+            )
+        ],
+        "array-start",
+        "stack->slots does not point into physical memory",
+    ),
+    Bug(
+        "list-takes-its-nodes-from-a-heap",
+        [
+            (
+                "    link_in(address)->next = list->head;",
+                "    void *malloc(size_t size);\n"
+                "    list->spare[0] = (uintptr_t)malloc(sizeof(struct free_frame));\n"
+                "    link_in(address)->next = list->head;",
+            )
+        ],
+        "list-start",
+        "uses `malloc`, but nothing defines it. There is no C library",
+    ),
+    Bug(
+        "list-gather-keeps-a-part",
+        [
+            ("    if (count > list->count)\n        return ERR_NO_MEMORY;\n", ""),
+            (
+                "        freelist_alloc(list, &addresses[i]);",
+                "        if (freelist_alloc(list, &addresses[i]) != OK)\n"
+                "            return ERR_NO_MEMORY;",
+            ),
+        ],
+        "list-gather",
+        r"`a = gather \d+` failed, and a call that fails must change nothing",
     ),
 ]

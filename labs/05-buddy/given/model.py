@@ -27,6 +27,20 @@ class Buddy(Allocator):
     def home_sizes(self) -> range:
         return run_of(ceil_div(sum(self.parts().values()), FRAME_SIZE), 1)
 
+    def explain_home(self) -> str:
+        return (
+            f"buddy->first is to be {self.span.start:#x} and buddy->frames {len(self.span):,}, "
+            f"for which the links and the bitmaps take {sum(self.parts().values()):,} bytes"
+        )
+
+    def explain_miss(self, request: Request, spare: range) -> str:
+        if (zone := zone_of(spare.start)) != _zone(request):
+            return (
+                f" The request was for zone {_zone(request)}, so it falls back to the zones below, "
+                f"and that block is in zone {zone}."
+            )
+        return super().explain_miss(request, spare)
+
     def invalid(self, request: Request) -> str | None:
         return "that is no zone" if _zone(request) not in ZONES else super().invalid(request)
 
@@ -63,7 +77,10 @@ class Buddy(Allocator):
             raise Violation(
                 "wrong-zone", f"{handed}, in zone {zone}: above the one asked for.", piece
             )
-        if higher := self._smallest(request, range(ZONES[zone].stop, top)):
+        # Only a line that names a zone is held to their order, or that one mistake would cost the
+        # marks of every check that meets a large map.
+        above = range(ZONES[zone].stop, top) if "zone" in request.options else range(0)
+        if higher := self._smallest(request, above):
             raise Violation(
                 "wrong-zone",
                 f"{handed}, in zone {zone}, while zone {zone_of(higher.start)} still has "
@@ -90,7 +107,7 @@ class Buddy(Allocator):
             count = command.number(1, self.address(command.arguments[0])[1])
             return Budget(20_000 + 300 * count, advice, worst_call=True)
         if command.verb == "gather":
-            return Budget(20_000 * command.number(0), advice)
+            return Budget(20_000 * command.number(0), advice) if reply.ok else None
         return Budget(20_000 + (300 << order_for(command.number(0, 1))), advice, worst_call=True)
 
     def on_stats(self, command: Command, reply: Reply) -> None:
@@ -119,6 +136,7 @@ class Buddy(Allocator):
             places[field] = range(address, address + size)
         structure.expect_apart(places)
 
+        structure.expect_aligned(snapshot)
         blocks, known = structure.blocks_in_bits(snapshot)
         self.expect_free("The allocator", structure.frames_of(blocks).within(known), within=known)
         structure.expect_coalesced(blocks)

@@ -24,6 +24,26 @@ def expect_apart(places: dict[str, range]) -> None:
             )
 
 
+def expect_aligned(snapshot: Snapshot) -> None:
+    """Each listed block starts at a multiple of its size. Any other sets a stranger's bit."""
+    for zone, lists in zip(ZONES, snapshot["lists"], strict=True):
+        for order, found in enumerate(lists):
+            for node, _, _ in found["nodes"]:
+                if node % (1 << order):
+                    why = f"A block of order {order} starts at a multiple of {1 << order} frames."
+                    raise _stray(zone, order, node, snapshot["first"], why)
+
+
+def _stray(zone: str, order: int, node: int, first: int, why: str) -> Violation:
+    block = run_of(first + node, 1 << order)
+    return Violation(
+        "list-and-bits",
+        f"The list of order {order} in zone {zone} has block {node:#x} ({wording.frames(block)}), "
+        f"but the bitmaps have no such free block in that zone.\n{why}",
+        block,
+    )
+
+
 def blocks_in_bits(snapshot: Snapshot) -> tuple[Blocks, range]:
     """The blocks that the bitmaps mark, and the frames for which GDB read all eleven."""
     first, blocks = snapshot["first"], []
@@ -78,13 +98,8 @@ def expect_lists(snapshot: Snapshot, blocks: Blocks, known: range) -> None:
             marked, listed, previous = blocks[order].within(frames), FrameSet(), NO_BLOCK
             for node, _, back in found["nodes"]:
                 block = run_of(snapshot["first"] + node, 1 << order)
-                if block.start in known and (node % len(block) or not marked.covers(block)):
-                    raise Violation(
-                        "list-and-bits",
-                        f"{what} has block {node:#x} ({wording.frames(block)}), but the bitmaps "
-                        "have no such free block in that zone.",
-                        block,
-                    )
+                if block.start in known and not marked.covers(block):
+                    raise _stray(zone, order, node, snapshot["first"], _why_listed(block, frames))
                 if back != previous:
                     should = "NO_BLOCK" if previous == NO_BLOCK else f"{previous:#x}"
                     raise Violation(
@@ -104,3 +119,9 @@ def expect_lists(snapshot: Snapshot, blocks: Blocks, known: range) -> None:
                     f"{what} lacks {wording.frames(block)}, a block whose bit says it is free.",
                     block,
                 )
+
+
+def _why_listed(block: range, zone: range) -> str:
+    if block.start not in zone:
+        return "It lies in another zone: zone_of() takes a frame number, not a block number."
+    return "If it was taken or merged, mend the links on both sides of it; if not, set its bit."

@@ -104,4 +104,27 @@ BUGS = [
         "tree-is-logarithmic",
         r"the budget is .* Skip every subtree whose `largest` is too small",
     ),
+    Bug(
+        "sorted-insert-never-advances",
+        [("        link = &below->next;\n", "")],
+        "list-merging",
+        "Is this loop endless.* in list_free",
+    ),
+    Bug(
+        "addresses-never-reused",
+        [("        return insert(link, span);", "        return OK;")],
+        "list-merging",
+        "The code holds 0 nodes, but there should be 1 free range",
+    ),
+    Bug(
+        "large-request-takes-one-page",
+        [
+            (
+                "carve(chosen, (struct span){*start, size})",
+                "carve(chosen, (struct span){*start, PAGE_SIZE})",
+            )
+        ],
+        "list-first-fit",
+        r"It handed out \[0x10001000, 0x10003000\), which is not all free",
+    ),
 ]

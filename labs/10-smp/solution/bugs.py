@@ -148,4 +148,16 @@ BUGS = [
         "common-path",
         "took 1 frame of the pool's",
     ),
+    Bug(
+        "refill-takes-a-lock-it-holds",
+        [
+            (
+                "        refill(own, caches->pool);\n",
+                "        if (pool_alloc(caches->pool, address) == OK)\n"
+                "            cache_free(caches, *address);\n",
+            )
+        ],
+        "common-path",
+        r"It holds the lock itself.* in cache_free\(\) from .* in cache_alloc",
+    ),
 ]
