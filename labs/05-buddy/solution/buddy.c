@@ -7,19 +7,19 @@ static count_t round_up(count_t value, count_t unit)
     return (value + unit - 1) & ~(unit - 1);
 }
 
-static bool is_free(const struct buddy *buddy, block_t block, int order)
+static inline bool is_free(const struct buddy *buddy, block_t block, int order)
 {
     block_t bit = block >> order;
     return buddy->free_bits[order][bit / WORD_BITS] >> bit % WORD_BITS & 1;
 }
 
-static void flip(struct buddy *buddy, block_t block, int order)
+static inline void flip(struct buddy *buddy, block_t block, int order)
 {
     block_t bit = block >> order;
     buddy->free_bits[order][bit / WORD_BITS] ^= 1ULL << bit % WORD_BITS;
 }
 
-static void add_block(struct buddy *buddy, block_t block, int order)
+static inline void add_block(struct buddy *buddy, block_t block, int order)
 {
     enum zone zone = zone_of(buddy->first + block);
     block_t next = buddy->heads[zone][order];
@@ -31,7 +31,7 @@ static void add_block(struct buddy *buddy, block_t block, int order)
     flip(buddy, block, order);
 }
 
-static void remove_block(struct buddy *buddy, block_t block, int order)
+static inline void remove_block(struct buddy *buddy, block_t block, int order)
 {
     enum zone zone = zone_of(buddy->first + block);
     struct links links = buddy->links[block];
@@ -45,7 +45,7 @@ static void remove_block(struct buddy *buddy, block_t block, int order)
     flip(buddy, block, order);
 }
 
-static void coalesce(struct buddy *buddy, block_t block, int order)
+static inline void coalesce(struct buddy *buddy, block_t block, int order)
 {
     for (; order < MAX_ORDER; order++) {
         block_t other = block ^ (1U << order);
@@ -79,6 +79,8 @@ static bool any_free(const struct buddy *buddy, frame_t first, count_t count)
                 bit |= WORD_BITS - 1; /* nothing in this word */
             else if (is_free(buddy, bit << order, order))
                 return true;
+            else if (low >> order == high >> order && is_free(buddy, (bit ^ 1) << order, order))
+                return false; /* any larger block around the run would overlap this free buddy */
         }
     }
     return false;
@@ -139,6 +141,9 @@ enum status buddy_alloc(struct buddy *buddy, count_t count, enum zone zone, padd
 {
     if (count == 0 || zone >= ZONES)
         return ERR_INVALID;
+    enum zone highest = zone_of(buddy->first + buddy->frames - 1);
+    if (zone > highest)
+        zone = highest; /* the lists above it are always empty */
     for (int from = zone; from >= ZONE_DMA; from--) {
         for (int order = 0; order < ORDERS; order++) {
             block_t block = buddy->heads[from][order];
