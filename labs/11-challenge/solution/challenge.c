@@ -33,7 +33,7 @@ static struct {
     struct region largest; /* the largest region less the home: a free here needs no search */
     word_t *bits;
     index_t hint;          /* the words before this one are 0 */
-    index_t spare;         /* a free frame before the hint, whose bit is still 0; or NONE */
+    index_t spare;         /* a free frame whose bit is still 0, or NONE */
     word_t *trees[LEVELS]; /* leaves first; word i of order k is at [i * ORDERS + k] */
     uint16_t *ruled_out;   /* for each group, the orders whose trees do not have it */
     word_t small_summaries[240 * 8 / sizeof(word_t)]; /* up to 1 GiB, they cost no whole frame */
@@ -188,8 +188,17 @@ static RARE enum status alloc_block(count_t count, paddr_t *address)
     flip(index, count);
     if (count == 1)
         self.hint = index / WORD_BITS;
+    else if (count == MAX_FRAMES)
+        rule_out(index / MAX_FRAMES, MAX_ORDER); /* or the next call would try it in vain */
     *address = address_of(self.first + index);
     return OK;
+}
+
+/* The hint has come to the end of its group, which therefore has no free frame. */
+static RARE enum status alloc_from_next_group(paddr_t *address)
+{
+    rule_out(self.hint / GROUP_WORDS, 0);
+    return alloc_block(1, address);
 }
 
 static bool in_largest(frame_t first, count_t count)
@@ -269,7 +278,8 @@ enum status challenge_init(const struct region_list *usable, struct region *home
     return OK;
 }
 
-enum status challenge_alloc(count_t count, paddr_t *address)
+/* Out of line, or gcc cuts it in two for challenge_gather()'s sake, and every call pays. */
+__attribute__((noinline)) enum status challenge_alloc(count_t count, paddr_t *address)
 {
     if (count != 1)
         return alloc_block(count, address);
@@ -278,8 +288,9 @@ enum status challenge_alloc(count_t count, paddr_t *address)
         self.spare = NONE;
     } else {
         word_t *word = &self.bits[self.hint];
-        if (*word == 0)
-            return alloc_block(count, address);
+        for (; *word == 0; word++, self.hint++)
+            if (self.hint % GROUP_WORDS == GROUP_WORDS - 1)
+                return alloc_from_next_group(address);
         index = self.hint * WORD_BITS + __builtin_ctzl(*word);
         *word &= *word - 1;
     }
@@ -296,7 +307,8 @@ enum status challenge_free(paddr_t address, count_t count)
     word_t *word = &self.bits[index / WORD_BITS];
     if ((*word & bit_at(index)) || index == self.spare)
         return ERR_ALREADY_FREE;
-    if (index / WORD_BITS < self.hint && self.spare == NONE) {
+    /* A frame whose neighbours are all taken can go straight out again: that spoils little. */
+    if (*word == 0 && self.spare == NONE) {
         self.spare = index;
         return OK;
     }
