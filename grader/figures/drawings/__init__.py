@@ -1,0 +1,1 @@
+"""One module for each lab, named after it. Its `draw(example)` returns the figure."""
