@@ -47,7 +47,7 @@ _OPTIONAL_CHECKS = (
     "-ftrivial-auto-var-init=pattern",  # an unset variable is the same under GDB, so it replays
     "-fsanitize=bounds-strict",  # gcc leaves the last array of a struct unchecked otherwise
 )
-# Used where nobody steps through the code.
+# Less debugging information, sooner. With only the second, most variables can still be seen.
 _OPTIONAL_BRIEF = ("-fno-var-tracking", "-fno-var-tracking-assignments")
 _PROBED = (*_OPTIONAL, *_OPTIONAL_CHECKS, *_OPTIONAL_BRIEF)
 
@@ -82,7 +82,9 @@ class Toolchain:
 
     def given_command(self, arch: str) -> list[str]:
         """How the code that students are given is compiled."""
-        return [*self.command(arch), "-O2", "-I", str(paths.KERNEL)]
+        # It runs as fast at -O1 as at -O2, and builds in two thirds of the time.
+        quick = [flag for flag in _OPTIONAL_BRIEF[1:] if flag in self.supported]
+        return [*self.command(arch), "-O1", *quick, "-I", str(paths.KERNEL)]
 
     def student_command(self, arch: str, profile: str) -> list[str]:
         """How the student's files are compiled."""

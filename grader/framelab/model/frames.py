@@ -37,7 +37,7 @@ class FrameSet:
             self._edges = runs._edges.copy()
             return
         for run in runs:
-            self.add(run)
+            self._paint(run, inside=True)
 
     def add(self, run: range) -> None:
         """Put the frames of `run` in the set."""
@@ -51,8 +51,8 @@ class FrameSet:
         if not run:
             return
         low, high = bisect_left(self._edges, run.start), bisect_right(self._edges, run.stop)
-        ends = ((run.start, low), (run.stop, high))
-        self._edges[low:high] = [edge for edge, index in ends if index % 2 != inside]
+        # An end of the run is an edge unless what lies beyond it is painted the same.
+        self._edges[low:high] = (run.start, run.stop)[low % 2 == inside : 2 - (high % 2 == inside)]
 
     def run_at(self, frame: int) -> range:
         """The whole run that holds `frame`; empty if the frame is not in the set."""
