@@ -68,7 +68,7 @@ doctor: setup ## check the tools, by building and booting both kernels
 
 test: ## run framelab's own tests
 	@sh scripts/setup test
-	$(BIN)/pytest grader/tests -n 2 --dist worksteal -q -rsf -m 'not campaign'
+	$(BIN)/pytest grader/tests -n 2 --dist worksteal -q -rsf --timeout 300 -m 'not campaign'
 
 campaigns: ## run the tests that are too long for CI; K=words picks some
 	@sh scripts/setup test
