@@ -12,7 +12,7 @@ from framelab.checking import maps, scenarios
 from framelab.checking.bench import Bench
 from framelab.checking.workloads import churn
 from framelab.labs import find_lab
-from framelab.model.frames import GIB, MIB
+from framelab.model.frames import FRAME_SIZE, GIB
 from framelab.settings import Settings
 from framelab.submission import Submission
 
@@ -37,9 +37,10 @@ def many_operations(bench: Bench, factor: int) -> None:
 
 
 def much_memory(bench: Bench, factor: int) -> None:
-    """Take all of 128 GiB in pieces of 256 MiB, free it, and take it again."""
-    drain = f"a = drain {256 * MIB // 4096}"
-    BITMAP.run(bench, maps.named("large", maps.ram(0, 128 * GIB * factor)), drain, "free a", drain)
+    """Take 128 GiB in sixteenths, free it, and take it again."""
+    frames = factor * 128 * GIB // FRAME_SIZE
+    drain = f"a = drain {frames // 16}"
+    BITMAP.run(bench, maps.flat(frames), drain, "free a", drain)
 
 
 JOBS = {"maps": many_maps, "operations": many_operations, "RAM": much_memory}
