@@ -8,10 +8,12 @@ def start_framelab():
     # GDB does not tell a command file its own name, but it has the file open.
     folders = [os.path.dirname(os.path.realpath(link)) for link in glob.glob("/proc/self/fd/*")]
     for folder in [os.environ.get("FRAMELAB_ROOT", ""), *folders, os.getcwd()]:
-        if folder and os.path.isdir(os.path.join(folder, "grader", "framelab")):
-            sys.path.insert(0, os.path.join(folder, "grader"))
-            from framelab.gdbscripts import session
-            return session.start()
+        # The package is in `grader`. Installed from a wheel, this file is inside the package.
+        for home in (os.path.join(folder, "grader"), os.path.join(folder, "..", "..")):
+            if folder and os.path.isdir(os.path.join(home, "framelab", "gdbscripts")):
+                sys.path.insert(0, os.path.normpath(home))
+                from framelab.gdbscripts import session
+                return session.start()
     print("gdbinit needs to be in framelab's folder, next to `grader`.")
 
 start_framelab()
