@@ -6,14 +6,15 @@ from typing import Any
 
 import pytest
 
-from framelab import paths, settings
+from framelab import course, paths, settings
 from framelab.checking.bench import Bench
 from framelab.checking.check import Check, checks_of
 from framelab.errors import FramelabError
-from framelab.labs import find_lab
+from framelab.labs import Lab, find_lab
 from framelab.report.text import message_of
 
 _SETTINGS = pytest.StashKey[settings.Settings]()
+_LABS = pytest.StashKey[list[Lab]]()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -21,12 +22,15 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("framelab")
     group.addoption("--tree", type=Path, default=paths.ROOT, metavar="DIR", help="grade this tree")
     settings.add_options(group.addoption)
+    course.add_option(group.addoption)
 
 
 def pytest_configure(config: pytest.Config) -> None:
     """Read the options."""
     try:
-        config.stash[_SETTINGS] = settings.from_options(config.option, config.option.tree)
+        rules = course.load(config.option.course)
+        config.stash[_LABS] = rules.labs
+        config.stash[_SETTINGS] = settings.from_options(config.option, config.option.tree, rules)
     except FramelabError as error:
         raise pytest.UsageError(str(error)) from error
 
@@ -44,7 +48,7 @@ class LabChecks(pytest.File):
     def collect(self) -> Iterator["CheckItem"]:
         self.lab = find_lab(self.path.parent.name)
         self.benches: dict[str, Bench] = {}
-        for check in checks_of(self.lab):
+        for check in checks_of(self.lab) if self.lab in self.config.stash[_LABS] else ():
             for arch in self.config.stash[_SETTINGS].arches:
                 yield CheckItem.from_parent(
                     self, name=f"{check.name}[{arch}]", check=check, arch=arch

@@ -5,18 +5,30 @@ from contextlib import closing
 
 from framelab import settings
 from framelab.checking.bench import Bench
-from framelab.labs import find_lab
+from framelab.labs import Lab, all_labs, find_lab
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     settings.add_tree(parser)
-    parser.add_argument("--lab", default="bitmap", metavar="NAME", help="default: bitmap")
+    parser.add_argument("--lab", metavar="NAME", help="default: bitmap, or else the first")
     settings.add_options(parser.add_argument)
+
+
+def add_replay(parser: argparse.ArgumentParser) -> None:
+    """Declare --replay."""
+    help_text = "run a failure again, from the code in its `Debug:` line or from a report's file"
+    parser.add_argument("--replay", metavar="CODE", help=help_text)
+
+
+def named(name: str | None) -> Lab:
+    """The lab of --lab. A course need not have the usual default."""
+    labs = all_labs()
+    return find_lab(name) if name else next((lab for lab in labs if lab.name == "bitmap"), labs[0])
 
 
 def bench_for(args: argparse.Namespace) -> "closing[Bench]":
     """The lab's bench: on x86_64, unless the other is asked for."""
-    chosen, lab = settings.from_options(args, args.tree), find_lab(args.lab)
+    chosen, lab = settings.from_options(args, args.tree), named(args.lab)
     chosen.submission.check([lab])
     return closing(Bench(chosen, lab, chosen.arches[-1]))

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from framelab import paths
 from framelab.course.rules import Course
-from framelab.debugging.replay import Replay
 from framelab.report.text import HIDDEN
 from framelab.results import CheckResult, Failure, Grade
 from framelab.settings import Settings
@@ -65,6 +64,8 @@ class _View:
         if failure.debug and students_can_rerun:
             debug = settings.make_debug(lab, check.name, check.arch)
         elif failure.debug and failure.sequence:
+            from framelab.debugging.replay import Replay  # Most runs have no use for it.
+
             lines = tuple(line for line, _ in failure.sequence)
             machine = check.arch, settings.emulator, settings.boot, settings.memory_mib
             debug = Replay(lab, check.name, *machine, title, lines).command

@@ -13,9 +13,8 @@ from framelab.debugging.machine import DebugMachine
 from framelab.debugging.packets import Link
 from framelab.debugging.plan import monitor_line
 from framelab.debugging.relay import Relay
-from framelab.errors import FramelabError, Skip
-from framelab.report.text import printable
-from framelab.submission import Unusable
+from framelab.errors import FramelabError
+from framelab.trouble import TROUBLE, explain
 
 
 def _listener(path: Path) -> socket.socket:
@@ -79,8 +78,8 @@ class Server:
     def _answer(self, request: str, **arguments: Any) -> dict[str, Any]:
         try:
             return {"answer": getattr(self, f"_on_{request}")(**arguments)}
-        except (FramelabError, Unusable, Skip, OSError) as error:
-            return {"error": printable(str(error) or "The emulator has ended.")}
+        except TROUBLE as trouble:
+            return {"error": explain(trouble) or "The emulator has ended."}
 
     def _on_describe(self) -> dict[str, Any]:
         machine = self._machine
