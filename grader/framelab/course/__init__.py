@@ -10,6 +10,9 @@ rules     Course, and all that follows from it: labs, settings, weights and late
 reading   course.toml to a Course, with the help of `keys`, which names each mistake
 writing   and back again, whole or only its public part
 view      a Grade without the secret seed and the details of hidden checks
+tree      the files of a student's tree, less what `hiding` cuts and with what `pages` writes
+update    puts those files in a folder, beside the student's own
+handin    the archive that a student hands in
 """
 
 import os

@@ -89,7 +89,7 @@ def _course(top: Table, file: Path) -> Course:
         title=" ".join((top.get("title", str, '"Operating Systems"') or "").split()),
         lab_names=tuple(lab.name for lab in labs) if named else (),
         weights=_weights(top, labs),
-        hidden=frozenset(_hidden(top, labs)),
+        hidden=_hidden(top, labs),
         seed=top.get("seed", int, "a number of some 19 digits"),
         show_seed=bool(top.get("show_seed", bool, "true")),
         maps=tuple(_maps(top, file.parent)),
@@ -138,7 +138,8 @@ def _weights(top: Table, labs: tuple[Lab, ...]) -> dict[str, float]:
     return weights
 
 
-def _hidden(top: Table, labs: tuple[Lab, ...]) -> Iterator[str]:
+def _hidden(top: Table, labs: tuple[Lab, ...]) -> frozenset[str]:
+    hidden = set()
     for item in top.texts("hidden", '["bitmap/dma"]'):
         lab_name, slash, name = item.partition("/")
         if not slash:
@@ -149,7 +150,12 @@ def _hidden(top: Table, labs: tuple[Lab, ...]) -> Iterator[str]:
             known = [check.name for check in checks_of(lab)]
             if name not in known:
                 top.wrong("hidden", f"{lab.name} has no check {quoted(name)}. {guess(name, known)}")
-            yield f"{lab.name}/{name}"
+            elif name in getattr(lab.module("checks"), "NEVER_HIDDEN", ()):
+                top.wrong("hidden", f"other checks build on {item}. Hide those instead.")
+            hidden.add(f"{lab.name}/{name}")
+            if all(f"{lab.name}/{one.name}" in hidden for one in checks_of(lab) if one.points):
+                top.wrong("hidden", f"students could earn nothing in {lab.name}. Show some check.")
+    return frozenset(hidden)
 
 
 def _maps(top: Table, folder: Path) -> Iterator[ExtraMap]:
