@@ -22,6 +22,8 @@ class Bug:
     check: str  # one that must fail
     says: str  # a regular expression that its message must match
     arch: str = "x86_64"  # one on which it shows
+    # The other checks that it fails there with the default seed, if that is stated. The rest pass.
+    also: Sequence[str] | None = None
 
 
 def bugs_of(lab: Lab) -> list[Bug]:

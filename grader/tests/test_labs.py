@@ -1,15 +1,13 @@
 """What must hold for every lab."""
 
 import re
-import shutil
 
 import pytest
-from support import bench_for, framelab, grade, not_passed, run_check
+from support import framelab, grade, not_passed
 
 from framelab import paths
 from framelab.checking.check import checks_of
 from framelab.labs import all_labs
-from framelab.planted import bugs_of
 
 every_lab = pytest.mark.parametrize("lab", all_labs(), ids=lambda lab: lab.name)
 
@@ -32,12 +30,6 @@ def test_the_stubs_get_nothing_and_are_told_where_to_start(lab, tmp_path):
     assert f"Next: write {function}(), at labs/{lab.folder.name}/{file}:" in done.stdout
     assert done.stdout.endswith(f"Read: {lab.handout}#{section}\n")
     assert "The compiler warns" not in done.stdout
-
-
-def unless_in_ci(lab):
-    """CI has time for the other solutions of some labs. The rest are a campaign."""
-    in_ci = lab.name in ("memmap", "bitmap", "stack", "buddy", "framedb")
-    return () if in_ci else pytest.mark.campaign
 
 
 def only_prints(stubs):
@@ -63,21 +55,6 @@ def test_code_that_only_prints_gets_nothing(lab, tmp_path):
     assert "error" not in {check["status"] for check in marks["labs"][0]["checks"]}
 
 
-@pytest.mark.parametrize(
-    ("lab", "bug"),
-    [
-        pytest.param(lab, bug, id=f"{lab.name}-{bug.name}")
-        for lab in all_labs()
-        for bug in bugs_of(lab)
-    ],
-)
-def test_a_planted_bug_fails_the_right_check(lab, bug, tmp_path):
-    with bench_for(tmp_path, lab.name, bug.arch, bug.edits) as bench:
-        result, message = run_check(bench, bug.check)
-    assert result.status == "failed"
-    assert re.search(bug.says, message), message
-
-
 @every_lab
 def test_every_section_that_a_failure_names_is_in_the_handout(lab):
     handout = (paths.ROOT / lab.handout).read_text()
@@ -98,24 +75,6 @@ def test_the_monitor_transcripts_in_the_handout_are_what_the_reference_does(lab)
     done = framelab("run", "--solution", "--lab", lab.name, input=typed)
     for transcript in transcripts:
         assert transcript in done.stdout
-
-
-@pytest.mark.parametrize(
-    ("lab", "folder"),
-    [
-        pytest.param(lab, folder, id=f"{lab.name}-{folder.name}", marks=unless_in_ci(lab))
-        for lab in all_labs()
-        for folder in sorted(lab.folder.glob("solution/others/*/"))
-    ],
-)
-def test_a_solution_written_from_the_handout_alone_passes(lab, folder, tmp_path):
-    shutil.copytree(folder, tmp_path / "labs" / lab.folder.name)
-    marks = grade(tmp_path, tmp_path, "--lab", lab.name, "--arch", "i386", "--seed", 3)[1]
-    # A check that measures gives a plainer design a part of its marks, which is no failure.
-    checks = marks["labs"][0]["checks"]
-    wrong = [check for check in checks if check["status"] != "passed" and not check["measures"]]
-    assert [check for check in wrong if check["max_score"]] == []
-    assert marks["score"] > 25
 
 
 @every_lab

@@ -104,7 +104,7 @@ def worked_example(bench: Bench) -> None:
 @check(points=4, read="task-3-freeing")
 def bad_frees(bench: Bench) -> None:
     """A free that is wrong in any part is refused whole."""
-    scenarios.refuses_bad_frees(bench, BUDDY, look="d = alloc")
+    scenarios.refuses_bad_frees(bench, BUDDY, look="d = drain")
     scenarios.refuses_bad_runs(bench, BUDDY)
 
 

@@ -8,6 +8,7 @@ BUGS = [
         [("first = frame_of(ram.start + FRAME_SIZE - 1)", "first = frame_of(ram.start)")],
         "rounding",
         r"frame 0x1fe41 is not usable: usable entries cover only part of it.*\[0x1fe41810, ",
+        also=["any-map"],
     ),
     Bug(
         "usable-end-rounded-outward",
@@ -37,6 +38,7 @@ BUGS = [
         [("offset += sizeof entry->size + entry->size;", "offset += sizeof *entry;")],
         "multiboot1",
         "step from one entry to the next by as much as the loader says.*#task-3-multiboot-1",
+        also=[],
     ),
     Bug(
         "one-entry-past-the-map",
@@ -141,6 +143,7 @@ BUGS = [
         [("    if (length == 0)\n        return OK;\n", "")],
         "adding",
         "An empty entry is no entry",
+        also=["appending"],
     ),
     Bug(
         "work-sized-from-the-highest-entry",
@@ -197,6 +200,7 @@ BUGS = [
         [("    batch->map->count = batch->count_before;\n", "")],
         "appending",
         "A call that fails leaves the map as it was",
+        also=[],
     ),
     Bug(
         "multiboot2-fixed-stride",

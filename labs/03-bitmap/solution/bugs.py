@@ -25,6 +25,7 @@ BUGS = [
         ],
         "placement",
         r"home.count is 31 .* should be 32 .* holes included, need [\d,]+ words",
+        also=["gather", "dma", "word-scan", "next-free-hint"],
     ),
     Bug(
         "does-not-reserve-itself",
@@ -38,6 +39,7 @@ BUGS = [
         "placement",
         r"wrote to the physical address 0x20.., in frame 0x2, but it is not "
         r"usable.*bitmap.c:\d+, in bitmap_init",
+        also=[],
     ),
     Bug(
         "address-used-as-frame",
@@ -62,6 +64,7 @@ BUGS = [
         [("    bitmap->hint = index;\n", "")],
         "next-free-hint",
         "calls took .* instructions, and the budget is .* start at the hint",
+        also=["gather"],
     ),
     Bug(
         "free-marks-the-frame-used",
@@ -81,6 +84,7 @@ BUGS = [
         "bad-frees",
         "The call returned OK, but should return ERR_ALREADY_FREE: frame 0x1.. "
         "is free.* a = alloc .* free a free a ",
+        also=["statistics"],
     ),
     Bug(
         "address-cut-to-32-bits",
@@ -239,6 +243,7 @@ BUGS = [
         ],
         "runs",
         "could have had frames 0x110-0x111.* Does the search look behind the hint",
+        also=["random-workload"],
     ),
     Bug(
         "cursor-wraps-at-4-gib",

@@ -19,6 +19,7 @@ BUGS = [
         ],
         "array-start",
         "home.count is .* one slot for each of .* frames is",
+        also=["array-cost", "array-real-machine"],
     ),
     Bug(
         "last-frame-of-each-region-skipped",
@@ -42,6 +43,7 @@ BUGS = [
         [("if (list->head == PADDR_NONE)", "if (list->head == PADDR_NONE || list->head == 0)")],
         "list-drain",
         "it could have had frame 0x0.* 0 cannot stand for none",
+        also=["list-refill", "list-real-machine"],
     ),
     Bug(
         "frames-not-mapped",
@@ -89,6 +91,13 @@ BUGS = [
         ],
         "array-order",
         "A stack is last in, first out",
+        also=[
+            "array-refill",
+            "array-bad-frees",
+            "array-gather",
+            "array-cost",
+            "array-real-machine",
+        ],
     ),
     Bug(
         "walk-never-advances",

@@ -8,6 +8,7 @@ BUGS = [
         [("for (; order < MAX_ORDER; order++) {", "for (; order < 0; order++) {")],
         "coalescing",
         "are both free blocks of order 1. They are buddies, so they should be one block of order 2",
+        also=["large-maps", "random-workload"],
     ),
     Bug(
         "merged-block-stays-on-the-lower-list",
@@ -43,6 +44,7 @@ BUGS = [
         ],
         "seeding",
         "returned ERR_NO_MEMORY, but should return OK: there is room for it",
+        also=[],
     ),
     Bug(
         "request-cut-to-32-bits",
@@ -101,6 +103,7 @@ BUGS = [
         ],
         "zones",
         "in zone dma, while zone normal still has",
+        also=["gather", "random-workload"],
     ),
     Bug(
         "rest-not-given-back",
@@ -114,6 +117,7 @@ BUGS = [
         ],
         "trimming",
         "The allocator has lost frame 0x",
+        also=["worked-example", "random-workload"],
     ),
     Bug(
         "oversized-order-slips-past-the-test",
