@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 from support import bench_for, framelab, run_check
-from test_crashes import MISDEEDS, RAW_MISDEEDS, failure_of, with_misdeeds
+from test_crashes import MISDEEDS, OUT, RAW_MISDEEDS, failure_of, with_misdeeds
 
 from framelab import paths, process
 from framelab.build.image import Builder
@@ -27,7 +27,6 @@ from framelab.machine.emulator import Launch
 from framelab.machine.monitor import Monitor
 from framelab.submission import Submission
 
-OUT = '__asm__ volatile("outb %%0, %%1" : : "a"((char)%s), "d"((short)%s));'
 NO_WATCHDOG = RAW_MISDEEDS["watchdog-off"][0].replace("for (;;) zero = 0;", "")
 
 # One of each way in which the CPU or a device, and not the compiler, takes part in a crash.
@@ -39,7 +38,7 @@ CRASHES = {
 }
 OTHER_DEEDS = {
     "shutdown": 'for (const char *c = "Shutdown"; *c; c++) ' + OUT % ("*c", "0x8900"),
-    "set-clock": '__asm__ volatile("wrmsr" : : "c"(0x10), "a"(0), "d"(0));',
+    "set-clock": '__asm__ volatile(".byte 0x0f, 0x30" : : "c"(0x10), "a"(0), "d"(0));',
     "magic": '__asm__ volatile("xchg %bx, %bx");',
 }
 DEEDS = {**CRASHES, **OTHER_DEEDS}

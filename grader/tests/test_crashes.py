@@ -98,10 +98,9 @@ def test_what_the_code_printed_is_shown_with_the_failure(bench):
     assert failure.output[0] == "again"
 
 
-SERIAL = (
-    "for (const char *c = %s; *c; c++)"
-    '__asm__ volatile("outb %%0, %%1" : : "a"(*c), "d"((short)0x3f8));'
-)
+# `outb` is refused when the code is built, so these spell it as data.
+OUT = '__asm__ volatile(".byte 0xee" : : "a"((char)%s), "d"((short)%s));'
+SERIAL = "for (const char *c = %s; *c; c++)" + OUT % ("*c", "0x3f8")
 RAW_MISDEEDS = {
     "raw-flood": (
         "for (;;) " + SERIAL % '"xxxxxxxx"',
@@ -109,13 +108,12 @@ RAW_MISDEEDS = {
     ),
     "forged-reply": (SERIAL % '"ok unavailable\\n"', "Stray output.*printing earns nothing"),
     "watchdog-off": (
-        '__asm__ volatile("outb %0, $0x43" : : "a"((char)0x3a)); *(volatile '
-        "int *)(KERNEL + 0x3d001000) = 0x14;"
+        OUT % ("0x3a", "0x43") + "*(volatile int *)(KERNEL + 0x3d001000) = 0x14;"
         "*(volatile int *)(KERNEL + 0x3d001010) = 0x10000; for (;;) zero = 0;",
         "disabled the kernel's watchdog",
     ),
     "reset": (
-        '__asm__ volatile("outb %0, $0x64" : : "a"((char)0xfe)); for (;;) zero = 0;',
+        OUT % ("0xfe", "0x64") + "for (;;) zero = 0;",
         "reset the machine",
     ),
 }

@@ -56,6 +56,13 @@ void paging_init(void)
 #endif
 
     map_image();
+#ifdef __x86_64__
+    /* The direct map shares those tables, or it would be a way to write to the code. */
+    for (paddr_t address = 0; image_start == IMAGE_START && address < IMAGE_END;
+         address += LARGE_SIZE)
+        *page_entry(DIRECT_MAP_BASE + address, 1, true) =
+            *page_entry(KERNEL_BASE + address, 1, false);
+#endif
     for (paddr_t address = 0; address < DIRECT_MAP_SIZE; address += LARGE_SIZE) {
         pte_t *entry = page_entry(DIRECT_MAP_BASE + address, 1, true);
         if (!*entry)

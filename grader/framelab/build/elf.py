@@ -3,7 +3,7 @@
 import struct
 from typing import NamedTuple
 
-_SYMTAB, _NOBITS = 2, 8
+_SYMTAB = 2
 _ALLOC, _EXECINSTR = 2, 4
 
 
@@ -27,11 +27,6 @@ class Section(NamedTuple):
     def code(self) -> bool:
         """Whether it holds instructions."""
         return bool(self.flags & _EXECINSTR)
-
-    @property
-    def zeroed(self) -> bool:
-        """Whether it takes up no room in the file."""
-        return self.kind == _NOBITS
 
 
 class Symbol(NamedTuple):

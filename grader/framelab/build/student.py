@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from framelab import isolation, paths, tools
-from framelab.build import cache, elf, leaks
+from framelab.build import bounds, cache, elf, leaks
 from framelab.build.toolchain import Toolchain
 from framelab.labs import Lab
 from framelab.submission import Source, Unusable
@@ -13,7 +13,7 @@ from framelab.submission import Source, Unusable
 _DIAGNOSTIC_LINES = 24
 _INCLUDE = paths.KERNEL / "include"
 _OFFERED = sorted(_INCLUDE.glob("*.h"))
-_RULES = [Path(module.__file__ or "") for module in (elf, leaks)]
+_RULES = [Path(module.__file__ or "") for module in (bounds, elf, leaks)]
 
 # What a compiler may call by itself: kernel/lib/ubsan.c and kernel/lib/arithmetic.c.
 _COMPILER_HELPER = re.compile(r"__ubsan_handle_\w+|__[a-z]+[sd]i[234]|_GLOBAL_OFFSET_TABLE_")
@@ -38,7 +38,7 @@ def compile_source(
             options = [f"-fdebug-prefix-map={job.folder}={tree}", "-I", inside]
             warnings = _compile(job, toolchain, [*command, *options], source)
             result = _assemble(job, toolchain, command, source)
-        _check_symbols(source, result, [*_OFFERED, *headers])
+        _check_object(source, result, [*_OFFERED, *headers])
         (folder / name).write_bytes(result)
         (folder / "warnings").write_text(_excerpt(warnings), "utf-8")
 
@@ -83,6 +83,7 @@ def _assemble(
 ) -> bytes:
     """The object file for `lab.s`."""
     assembly = job.read("lab.s")
+    bounds.check_assembly(source, assembly)
     with (job.folder / "safe.s").open("xb") as file:
         file.write(leaks.disarm(assembly))
     words = [word for word in command if word.startswith(("--target=", "-m32", "-m64"))]
@@ -115,11 +116,12 @@ def _expect_success(done: isolation.Outcome, source: Source, messages: str) -> N
         raise Unusable(f"{source.path} does not compile:\n{_excerpt(messages)}")
 
 
-def _check_symbols(source: Source, result: bytes, headers: list[Path]) -> None:
+def _check_object(source: Source, result: bytes, headers: list[Path]) -> None:
     try:
-        _, symbols = elf.read(result)
+        sections, symbols = elf.read(result)
     except ValueError:
         raise Unusable(f"{source.path} does not compile to an ordinary object file.") from None
+    bounds.check_sections(source, sections)
     functions = {one.name for one in symbols if one.is_global and one.section and one.section.code}
     for function in source.functions:
         if function not in functions:

@@ -15,13 +15,26 @@ _WORTH_A_FILE = 16 << 10
 class BulkTarget(GdbTarget):
     """Asks QEMU to save the memory to a file. Where that fails, it reads as any target does."""
 
+    def __init__(self, emulator_folder: Path | None = None) -> None:
+        """QEMU can write only to its own folder. `framelab debug` makes that beside the kernel."""
+        super().__init__()
+        self._folder = emulator_folder or Path(gdb.objfiles()[0].filename or "").parent / "boot"
+
     def read(self, address: int, length: int) -> bytes:
         pointer = self._pointer_to(address, length) if length >= _WORTH_A_FILE else None
-        if pointer is not None:
-            with suppress(gdb.error, OSError):
-                if len(data := _saved(pointer, length)) == length:
-                    return data
-        return super().read(address, length)
+        data = b"" if pointer is None else self._saved(pointer, length)
+        return data + super().read(address + len(data), length - len(data))
+
+    def _saved(self, pointer: int, length: int) -> bytes:
+        """QEMU stops at the first page that is not mapped, and Bochs has no such command."""
+        file = self._folder / "bulk"
+        with suppress(gdb.error, OSError):
+            if self._folder.is_dir():
+                gdb.execute(f"monitor memsave {pointer:#x} {length} {file.name}", to_string=True)
+            with os.fdopen(os.open(file, os.O_RDONLY | os.O_NOFOLLOW), "rb") as saved:
+                file.unlink()
+                return saved.read(length)
+        return b""
 
     def _pointer_to(self, address: int, length: int) -> int | None:
         """Where all of these bytes lie side by side in virtual memory, if they do."""
@@ -33,14 +46,3 @@ class BulkTarget(GdbTarget):
             if all(at in self._pages.get(one, ()) for one, at in zip(frames, pages, strict=True)):
                 return page + address % FRAME_SIZE
         return None
-
-
-def _saved(pointer: int, length: int) -> bytes:
-    """QEMU can write only to its own folder, which `framelab debug` makes beside the kernel."""
-    file = Path(gdb.objfiles()[0].filename or "").parent / "boot" / "memory"
-    if not file.parent.is_dir():
-        return b""
-    gdb.execute(f'monitor memsave {pointer:#x} {length} "{file.name}"', to_string=True)
-    with os.fdopen(os.open(file, os.O_RDONLY | os.O_NOFOLLOW), "rb") as saved:
-        file.unlink()
-        return saved.read(length)

@@ -2,10 +2,11 @@
 
 import json
 import os
+from pathlib import Path
 
 import gdb
 
-from framelab.gdbscripts.target import GdbTarget
+from framelab.gdbscripts.bulk import BulkTarget
 from framelab.labs import find_lab
 from framelab.model.judge import Snapshot
 
@@ -27,6 +28,6 @@ def serve(answers_fd: int) -> None:
 def _look(socket: str, lab: str) -> Snapshot:
     gdb.execute(f"target remote {socket}", to_string=True)
     try:
-        return find_lab(lab).spec.read(GdbTarget())
+        return find_lab(lab).spec.read(BulkTarget(Path(socket).parent))
     finally:
         gdb.execute("detach", to_string=True)
