@@ -7,11 +7,9 @@ import os
 import signal
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
-from framelab.errors import FramelabError, Skip
-from framelab.report.text import printable
-from framelab.submission import Unusable
+from framelab.trouble import TROUBLE, explain
 
 # Each is a module in framelab.commands, with `configure(parser)` and `run(args) -> int`.
 COMMANDS = {
@@ -38,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        args = _parser(words[0] if words else "").parse_args(words)
+        args = make_parser(words[:1]).parse_args(words)
         status: int = args.run(args)
         sys.stdout.flush()
     except KeyboardInterrupt:
@@ -48,8 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Python flushes stdout once more as it exits, and would complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
-    except (FramelabError, Skip, Unusable, OSError) as error:
-        print(f"framelab: {printable(str(error))}", file=sys.stderr)
+    except TROUBLE as trouble:
+        print(f"framelab: {explain(trouble)}", file=sys.stderr)
         return EXIT_TROUBLE
     except Exception as error:
         if os.environ.get("FRAMELAB_TRACEBACK"):
@@ -63,14 +61,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
-def _parser(chosen: str) -> argparse.ArgumentParser:
+def make_parser(chosen: Container[str]) -> argparse.ArgumentParser:
+    """The parser of the command line. Only the `chosen` subcommands get their arguments."""
     parser = argparse.ArgumentParser(
         prog="framelab", description="Labs on physical page-frame allocation."
     )
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
         subparser = subparsers.add_parser(name, help=summary, description=summary)
-        if name == chosen:  # Importing the others would slow every start.
+        if name in chosen:  # Importing the others would slow every start.
             suffix = "_" * keyword.iskeyword(name)
             module = importlib.import_module(f"framelab.commands.{name}{suffix}")
             module.configure(subparser)

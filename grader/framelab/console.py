@@ -1,15 +1,16 @@
 """A person at the kernel's monitor. The host adds source lines to crashes, and the model's view."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from framelab.checking.bench import Bench
 from framelab.checking.firmware import read_firmware
 from framelab.checking.subject import Memory
 from framelab.drive.crashes import Crash
-from framelab.drive.driver import Refused
-from framelab.model.judge import Model, Snapshot, Unspecified, Violation
+from framelab.drive.driver import Driver, Refused
+from framelab.labs import Lab
+from framelab.model.judge import Model, Snapshot, Together, Unspecified, Violation
 from framelab.model.language import Command, Garbled, Reply, without_remarks
 from framelab.report.text import backtrace_lines, paragraph, printable
 
@@ -59,18 +60,21 @@ class _Advisor(Model):
             self.objections.append(f"The grader cannot judge from here on: {objection}.")
 
 
-def converse(bench: Bench) -> None:
-    """Run the lab's startup lines, then what standard input brings, to its end or `quit`."""
-    advisor = _Advisor(bench.lab.spec.model(bench.arch))
+def converse(bench: Bench, opening: Sequence[str] = (), also: Lab | None = None) -> None:
+    """Run the opening lines, or else the lab's; then standard input, to its end or `quit`."""
+    models = [lab.spec.model(bench.arch) for lab in (bench.lab, also) if lab]
+    advisor = _Advisor(Together(*models) if also else models[0])
+    opening = opening or startup_lines(bench)
+    driver = bench.driver(also, real=opening[0] == "reset real")
     print(f"The {bench.lab.name} lab on {bench.arch}. `help` lists the commands; `quit` leaves.")
-    for line in startup_lines(bench):
-        answer = list(_answer(bench, advisor, line))
+    for line in opening:
+        answer = list(_answer(driver, advisor, line))
         if not line.startswith("peek"):
             print(f"> {line}", *answer, sep="\n")
     for line in _typed():
         if line in ("quit", "exit"):
             return
-        print(*_answer(bench, advisor, line), sep="\n")
+        print(*_answer(driver, advisor, line), sep="\n")
 
 
 def _typed() -> Iterator[str]:
@@ -88,11 +92,9 @@ def _typed() -> Iterator[str]:
             yield line
 
 
-def _answer(bench: Bench, advisor: _Advisor, line: str) -> Iterator[str]:
+def _answer(driver: Driver, advisor: _Advisor, line: str) -> Iterator[str]:
     try:
-        run = bench.driver(real=not bench.settings.maps).run(
-            ["quiet", line], advisor
-        )  # `quiet` renews kprintf's ration.
+        run = driver.run(["quiet", line], advisor)  # `quiet` renews kprintf's ration.
     except Refused as refusal:
         yield from map(printable, [*refusal.reply.before, refusal.reply.text])
         return

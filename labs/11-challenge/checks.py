@@ -125,6 +125,10 @@ def real_machine(bench: Bench) -> None:
     scenarios.on_the_real_machine(bench, SMALL)
 
 
+# A course cannot hide this one, since the scored checks use what it measures.
+NEVER_HIDDEN = ("long-workloads",)
+
+
 @gate(points=1, read="the-workloads")
 def long_workloads(bench: Bench) -> Share | None:
     """The build that is scored is right too, in every call that is counted."""

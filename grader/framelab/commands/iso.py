@@ -8,8 +8,9 @@ from pathlib import Path
 from framelab import paths, settings
 from framelab.build.image import Builder, Image
 from framelab.build.toolchain import ARCHES
+from framelab.commands import one_lab
 from framelab.errors import FramelabError
-from framelab.labs import Lab, find_lab, parser_lab
+from framelab.labs import Lab, parser_lab
 from framelab.machine import grub
 from framelab.submission import Submission, Unusable
 
@@ -41,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Write the image, and say how to boot it."""
-    labs = [find_lab(name) for name in dict.fromkeys(args.lab or ["bitmap"])]
+    labs = [one_lab.named(name) for name in dict.fromkeys(args.lab or [None])]
     submission = Submission(args.tree.resolve(), args.solution)
     submission.check(labs)
     grub.require(grub.BIOS, grub.UEFI)

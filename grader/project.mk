@@ -1,0 +1,46 @@
+# The targets that need framelab's repository, with its solutions and tests.
+
+MORE_OPTIONS := SOLUTION=1
+
+.PHONY: demo test campaigns mutants seeds fresh figures site lint format bench
+
+demo: setup ## grade the reference solutions
+	@$(FRAMELAB) grade --solution $(OPTIONS)
+
+test: ## run framelab's own tests
+	@sh scripts/setup test
+	$(BIN)/pytest grader/tests -n 2 --dist worksteal -q -rsf --timeout 300 -m 'not campaign'
+
+campaigns: ## run the tests that are too long for CI; K=words picks some
+	@sh scripts/setup test
+	$(BIN)/pytest grader/tests -n 2 -q -m campaign -k $(call quote,$(call given,K))
+
+mutants: ## see how many mechanical changes to the references the checks catch
+	@sh scripts/setup test
+	@$(BIN)/python grader/campaigns/mutants $(foreach lab,$(call given,LAB),--lab $(call quote,$(lab)))
+
+seeds: ## grade right solutions and planted bugs on many seeds, with gcc and clang
+	@sh scripts/setup test
+	@$(BIN)/python grader/campaigns/seeds.py
+
+fresh: ## try the README's commands in a clean Debian root; needs sudo
+	@sh scripts/fresh
+
+figures: setup ## remake the handouts' figures and worked examples
+	@$(BIN)/python grader/figures
+
+site: ## build the handouts and the manual into build/site
+	@sh scripts/setup site
+	@$(BIN)/mkdocs build --quiet --strict
+
+lint: ## check the style and the types of all code
+	@sh scripts/setup lint
+	@sh scripts/lint
+
+format: ## lay all code out as `make lint` wants it
+	@sh scripts/setup lint
+	@sh scripts/lint --fix
+
+bench: ## measure speed and memory
+	@sh scripts/setup bochs
+	@$(BIN)/python grader/benchmarks/bench.py
