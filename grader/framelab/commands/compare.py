@@ -10,6 +10,7 @@ from framelab.errors import FramelabError
 from framelab.labs import all_labs, find_lab, no_such
 from framelab.machine.boot import EMULATORS
 from framelab.measuring.comparison import COLUMNS, Column, compare, subjects_of
+from framelab.measuring.plots import plots_of
 from framelab.measuring.workloads import Scale
 from framelab.model import wording
 from framelab.model.frames import GIB, MIB, TIB
@@ -34,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--memory", type=int, default=16, metavar="MIB", help="a power of two; default: 16")
     add("--rounds", type=int, default=1000, metavar="N", help="of each random workload")
     add("--json", type=Path, metavar="FILE", help="also write the figures as JSON")
+    add("--html", type=Path, metavar="FILE", help="also write a page, with plots")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -45,15 +47,19 @@ def run(args: argparse.Namespace) -> int:
     scale, columns = _scale(args), _columns(args.column or [])
     submission = Submission(args.tree.resolve(), args.solution)
     submission.check(labs)
-    if args.json:
-        check_output(args.json)
+    for file in filter(None, (args.json, args.html)):
+        check_output(file)
 
     chosen = settings.Settings(submission, (args.arch,), args.emulator, seed=args.seed)
     with live_progress(sum(len(subjects_of(lab)) for lab in labs)) as progress:
         result = compare(chosen, labs, scale, columns, progress)
     if args.json:
         args.json.write_text(report.as_json(result))
-    print(report.as_text(result))
+    print(report.as_text(result), flush=True)
+    if args.html:
+        measured = {row.lab for row in result.rows if row.status == "measured"}
+        plots = {lab.name: plots_of(chosen, lab, args.arch) for lab in labs if lab.name in measured}
+        args.html.write_text(report.as_html(result, plots), encoding="utf-8")
     return 0 if all(row.status == "measured" for row in result.rows) else 1
 
 

@@ -1,8 +1,9 @@
 """Runs workloads on a lab's build without UBSan. Its model judges every call as they go."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from framelab import process, tools
+from framelab import isolation, tools
 from framelab.checking.bench import Bench
 from framelab.checking.subject import Memory, Subject
 from framelab.drive.case import Case, Run
@@ -86,10 +87,19 @@ class Gauge:
         """Start the allocator, and run a few lines."""
         return self._run(subject.case(memory, *lines), scale)
 
+    def follow(self, case: Case, scale: Scale) -> Iterator[Trial]:
+        """Run a case, with a Trial for each line. It ends after the first violation."""
+        model = _WithoutBudgets(self.bench.lab.spec.model(self.bench.arch))
+        for line in case.lines(case.parts):
+            run = self.bench.driver().run([line], model)
+            yield Trial(case, run, scale)
+            if run.violation:
+                return
+
     def metadata(self, allocator: Allocator) -> float:
         """The bytes of the home and of the lab's variables, for each usable frame."""
         elf = self.bench.driver().image.elf
-        listing = process.run([tools.binutil("nm").path(), "--defined-only", str(elf)])[1]
+        listing = isolation.examine([tools.binutil("nm").path(), "--defined-only"], elf)
         at = {words[-1]: words[0] for words in map(str.split, listing.splitlines()) if words}
         static = sum(
             int(at[f"{part}_end"], 16) - int(at[f"{part}_start"], 16)

@@ -1,11 +1,12 @@
-"""A comparison of allocators, as a table and as JSON. docs/comparing.md describes both."""
+"""A comparison of allocators, as a table, as a page and as JSON. docs/comparing.md has more."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from itertools import groupby
 
 from framelab.measuring.comparison import Comparison, Row
+from framelab.measuring.plots import Plot
 from framelab.model import wording
 from framelab.model.frames import FRAME_SIZE
 from framelab.report.text import paragraph, printable
@@ -39,30 +40,61 @@ def as_json(comparison: Comparison) -> str:
 
 def as_text(comparison: Comparison) -> str:
     """The table, and under it the reason for each gap."""
-    scale = comparison.scale
-    part = f", {wording.size(scale.working)} in play" if scale.working < scale.memory else ""
-    lines = [
-        f"{comparison.arch}, -O2, {wording.size(scale.memory)}{part}, "
-        f"{wording.plural(scale.rounds, 'round')}, seed {scale.seed}",
-        "",
-        *_table(comparison),
-        "",
-    ]
+    lines = [_conditions(comparison), "", *_table(comparison), ""]
     for row in comparison.rows:
         for note in _notes(row):
             first, *rest = paragraph(f"{row.name}: {note}")
             lines += [first, *(f"  {line}" for line in rest)]
-    if any(name.endswith("survival") for name in comparison.columns):
-        size = wording.size(scale.large * FRAME_SIZE)
-        lines.append(f"Surviving: wholly free blocks of {size}, of as many as there could be.")
+    lines += filter(None, [_survival(comparison)])
     return printable("\n".join([*lines, "docs/comparing.md explains each column."]))
+
+
+def as_html(comparison: Comparison, plots: Mapping[str, list[Plot]]) -> str:
+    """The table with bars, and then each lab's plots."""
+    from framelab.report import page  # Most runs have no use for it.
+
+    rows, columns = comparison.rows, comparison.columns
+    return page.render(
+        "comparison.html",
+        title="Allocators compared",
+        comparison=comparison,
+        conditions=_conditions(comparison),
+        groups=[(heading, list(names)) for heading, names in groupby(columns, _heading)],
+        labels={name: _LOOKS[name][1] for name in columns},
+        most={name: max((row.figures.get(name, 0) for row in rows), default=0) for name in columns},
+        cell=_cell,
+        verdicts=_VERDICTS,
+        survival=_survival(comparison),
+        notes=[f"{row.name}: {note}" for row in rows for note in _notes(row)],
+        plots=plots,
+    )
+
+
+def _conditions(comparison: Comparison) -> str:
+    scale = comparison.scale
+    part = f", {wording.size(scale.working)} in play" if scale.working < scale.memory else ""
+    return (
+        f"{comparison.arch}, -O2, {wording.size(scale.memory)}{part}, "
+        f"{wording.plural(scale.rounds, 'round')}, seed {scale.seed}"
+    )
+
+
+def _survival(comparison: Comparison) -> str:
+    if not any(name.endswith("survival") for name in comparison.columns):
+        return ""
+    size = wording.size(comparison.scale.large * FRAME_SIZE)
+    return f"Surviving: wholly free blocks of {size}, of as many as there could be."
+
+
+def _heading(column: str) -> str:
+    return _LOOKS[column][0]
 
 
 def _table(comparison: Comparison) -> Iterator[str]:
     rows = comparison.rows
     names = ["", "allocator", *(row.name for row in rows)]
     lines = [name.ljust(max(map(len, names))) for name in names]
-    for heading, group in groupby(comparison.columns, lambda name: _LOOKS[name][0]):
+    for heading, group in groupby(comparison.columns, _heading):
         columns = [[_LOOKS[name][1], *(_cell(row, name) for row in rows)] for name in group]
         padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
         block = [heading, *map("  ".join, zip(*padded, strict=True))]

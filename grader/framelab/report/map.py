@@ -63,6 +63,22 @@ def _span(run: range) -> range:
     return range(run.start * FRAME_SIZE, run.stop * FRAME_SIZE)
 
 
+def culprits(loss: Loss, entries: Sequence[Entry]) -> list[str]:
+    """The first few entries that reach into the lost frames, and a count of the rest."""
+    span = _span(loss.run)
+    found = [
+        e for e in entries if e.length and e.base < span.stop and span.start < e.base + e.length
+    ]
+    rest = len(found) - _CULPRITS_SHOWN
+    return [*map(str, found[:_CULPRITS_SHOWN]), *[f"and {rest:,} more"] * (rest > 0)]
+
+
+def magnitudes(usable: FrameSet) -> list[tuple[int, int]]:
+    """The bytes of each strip of a picture: at one scale, the first MiB would be invisible."""
+    top = usable.span.stop * FRAME_SIZE
+    return list(pairwise([*(edge for edge in (0, MIB, 16 * MIB, 4 * GIB) if edge < top), top]))
+
+
 def as_json(pasted: PastedMap) -> dict[str, object]:
     """What `framelab map --json` prints."""
     usable = usable_frames(pasted.entries)
@@ -116,16 +132,13 @@ def _entry_lines(entries: Sequence[Entry]) -> Iterator[Text]:
 
 
 def _picture(entries: Sequence[Entry], usable: FrameSet) -> Iterator[Text]:
-    """One strip for each order of magnitude: at one scale, the first MiB would be invisible."""
     if not usable:
         return
-    top = usable.span.stop * FRAME_SIZE
-    edges = [edge for edge in (0, MIB, 16 * MIB, 4 * GIB) if edge < top] + [top]
     others = {
         kind.value: _frames_of(_bytes_of([entry for entry in entries if entry.kind is kind]))
         for kind in (Kind.LOADER, Kind.ACPI, Kind.RESERVED)
     }
-    for low, high in pairwise(edges):
+    for low, high in magnitudes(usable):
         cuts = [low + (high - low) * step // _CELLS for step in range(_CELLS + 1)]
         cells = (_cell(frames_touching(*pair), usable, others) for pair in pairwise(cuts))
         yield Text(f"  {size(low) if low else 0} to {size(high)}")
@@ -155,11 +168,6 @@ def _loss_lines(entries: Sequence[Entry]) -> Iterator[Text]:
     count = sum(len(loss.run) for loss in lost)
     heading = plural(count, "frame") if lost else "No frame"
     yield Text(f"{heading} lost to rounding or overlap", "bold")
-    extents = [(entry.base, entry.end, entry) for entry in entries if entry.length]
     for loss in lost:
         yield Text(f"  {frames(loss.run).capitalize()}: {loss.cause}. {loss.reason}:")
-        span = _span(loss.run)
-        culprits = [entry for base, end, entry in extents if base < span.stop and span.start < end]
-        yield from (Text(f"      {entry}") for entry in culprits[:_CULPRITS_SHOWN])
-        if len(culprits) > _CULPRITS_SHOWN:
-            yield Text(f"      and {len(culprits) - _CULPRITS_SHOWN:,} more")
+        yield from (Text(f"      {line}") for line in culprits(loss, entries))

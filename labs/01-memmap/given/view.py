@@ -28,12 +28,12 @@ class MapView(View):
             count = snapshot[f"{field}_count"]
             absurd = f", but the list holds {_LIST_MAX}" if count > _LIST_MAX else ""
             yield f"{name}: count {figure(count)}{absurd}"
-            items = enumerate(_items(snapshot, field))
+            items = enumerate(items_in(snapshot, field))
             yield from screenful((f"{index:5}  {text(item)}" for index, item in items), most)
 
     def free(self, snapshot: Snapshot) -> FrameSet:
         """The regions; until there are some, what the entries make usable."""
-        return _regions(snapshot) or usable_frames(entry for _, entry in _entries(snapshot))
+        return _regions(snapshot) or usable_frames(entry for _, entry in entries_in(snapshot))
 
     def state(self, snapshot: Snapshot, frame: int) -> str | None:
         kinds = dict.fromkeys(entry.kind.value for _, entry in _touching(snapshot, frame))
@@ -42,7 +42,7 @@ class MapView(View):
 
     def record(self, snapshot: Snapshot, frame: int) -> list[str]:
         lines = [f"entry {index}: {entry}" for index, entry in _touching(snapshot, frame)]
-        for index, region in enumerate(_items(snapshot, "regions")):
+        for index, region in enumerate(items_in(snapshot, "regions")):
             if frame in run_of(region["first"], region["count"]):
                 lines.append(f"region {index}: {_region_text(region)}")
         return screenful(lines, 12)
@@ -63,7 +63,7 @@ class MapView(View):
         ]
 
     def changes(self, before: Snapshot, after: Snapshot) -> Iterator[str]:
-        old, new = ([*map(_entry_text, _items(one, "entries"))] for one in (before, after))
+        old, new = ([*map(_entry_text, items_in(one, "entries"))] for one in (before, after))
         yield from (f"- entry {index}: {text}" for index, text in enumerate(old) if text not in new)
         yield from (f"+ entry {index}: {text}" for index, text in enumerate(new) if text not in old)
         if before["entries_count"] != after["entries_count"]:
@@ -73,7 +73,7 @@ class MapView(View):
         return {"map_entry": _entry_text}
 
 
-def _items(snapshot: Snapshot, field: str) -> list[Snapshot]:
+def items_in(snapshot: Snapshot, field: str) -> list[Snapshot]:
     """A list whose count is absurd has nothing that can be trusted."""
     return snapshot[field] if snapshot[f"{field}_count"] <= _LIST_MAX else []
 
@@ -83,17 +83,18 @@ def _entry(found: Snapshot) -> Entry | None:
     return Entry(found["base"], found["length"], _KINDS[found["kind"]]) if known else None
 
 
-def _entries(snapshot: Snapshot) -> list[tuple[int, Entry]]:
-    entries = enumerate(map(_entry, _items(snapshot, "entries")))
+def entries_in(snapshot: Snapshot) -> list[tuple[int, Entry]]:
+    """The entries of a known kind, each with its index."""
+    entries = enumerate(map(_entry, items_in(snapshot, "entries")))
     return [(index, entry) for index, entry in entries if entry]
 
 
 def _touching(snapshot: Snapshot, frame: int) -> list[tuple[int, Entry]]:
-    return [(i, e) for i, e in _entries(snapshot) if frame in frames_touching(e.base, e.end)]
+    return [(i, e) for i, e in entries_in(snapshot) if frame in frames_touching(e.base, e.end)]
 
 
 def _regions(snapshot: Snapshot) -> FrameSet:
-    runs = (run_of(region["first"], region["count"]) for region in _items(snapshot, "regions"))
+    runs = (run_of(region["first"], region["count"]) for region in items_in(snapshot, "regions"))
     return FrameSet(run for run in runs if run.stop <= 1 << 52)
 
 

@@ -17,11 +17,11 @@ class StackView(View):
 
     def show(self, snapshot: Snapshot) -> Iterator[str]:
         counts = f"count {figure(snapshot['count'])}, capacity {figure(snapshot['capacity'])}"
-        top = _top(snapshot)
+        top = top_of(snapshot)
         if "list" in snapshot:
-            yield f"head {_link(snapshot['head'])}, {counts}"
+            yield f"head {link_text(snapshot['head'])}, {counts}"
             for address, following in snapshot["list"]["nodes"][:_SHOWN]:
-                yield f"  {address:#x}  next {_link(following)}"
+                yield f"  {address:#x}  next {link_text(following)}"
         else:
             yield f"{counts}, home {region_text(snapshot['home'])}"
             for depth, frame in enumerate(top[:_SHOWN]):
@@ -37,15 +37,15 @@ class StackView(View):
             yield "The count is larger than the capacity."
 
     def free(self, snapshot: Snapshot) -> FrameSet:
-        return _set_of(_top(snapshot))
+        return _set_of(top_of(snapshot))
 
     def state(self, snapshot: Snapshot, frame: int) -> str | None:
-        if frame in _top(snapshot):
+        if frame in top_of(snapshot):
             return "free"
         return None if self.unread(snapshot) else "not free"
 
     def record(self, snapshot: Snapshot, frame: int) -> Iterator[str]:
-        for depth in [depth for depth, one in enumerate(_top(snapshot)) if one == frame][:_SHOWN]:
+        for depth in [depth for depth, one in enumerate(top_of(snapshot)) if one == frame][:_SHOWN]:
             where = f"{wording.plural(depth, 'frame')} below the top" if depth else "on top"
             yield (
                 where if "list" in snapshot else f"slots[{snapshot['count'] - 1 - depth}], {where}"
@@ -59,13 +59,13 @@ class StackView(View):
 
     def changes(self, before: Snapshot, after: Snapshot) -> Iterator[str]:
         growth = after["count"] - before["count"]
-        moved = _top(after)[:growth] if growth > 0 else _top(before)[:-growth]
+        moved = top_of(after)[:growth] if growth > 0 else top_of(before)[:-growth]
         if moved:
             yield f"{'pushed' if growth > 0 else 'popped'} {wording.frames(_set_of(moved))}"
         if "list" in after and before["head"] != after["head"]:
-            yield f"head: {_link(before['head'])} -> {_link(after['head'])}"
+            yield f"head: {link_text(before['head'])} -> {link_text(after['head'])}"
         yield from changed_fields(before, after, count=",", capacity=",")
-        kept, still = _top(before)[max(-growth, 0) :], _top(after)[max(growth, 0) :]
+        kept, still = top_of(before)[max(-growth, 0) :], top_of(after)[max(growth, 0) :]
         for was, now in zip(kept, still, strict=False):
             if was != now:
                 yield f"further down, frame {was:#x} has given way to frame {now:#x}"
@@ -80,7 +80,7 @@ class StackView(View):
         return {"slot_t": lambda frame: figure(frame, "#x")}
 
 
-def _top(snapshot: Snapshot) -> list[int]:
+def top_of(snapshot: Snapshot) -> list[int]:
     """The frames that were read, top first."""
     if "list" in snapshot:
         return [address // FRAME_SIZE for address, _ in snapshot["list"]["nodes"]]
@@ -91,7 +91,8 @@ def _set_of(frames: list[int]) -> FrameSet:
     return FrameSet(run_of(frame, 1) for frame in sorted(frames))
 
 
-def _link(address: int) -> str:
+def link_text(address: int) -> str:
+    """A link of the free list."""
     return "PADDR_NONE" if address == PADDR_NONE else figure(address, "#x")
 
 

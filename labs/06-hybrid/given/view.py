@@ -12,13 +12,14 @@ from .forecast import HIGH, LOW, SLOTS
 _ROW = 8
 
 
-def _stack(snapshot: Snapshot) -> list[int]:
+def stack_of(snapshot: Snapshot) -> list[int]:
+    """The frames on the stack, bottom first; none if its count is absurd."""
     count = snapshot["count"] if snapshot["count"] <= SLOTS else 0
     return [address // FRAME_SIZE for address in snapshot["slots"][:count]]
 
 
 def _cached(snapshot: Snapshot) -> FrameSet:
-    return FrameSet(run_of(frame, 1) for frame in _stack(snapshot))
+    return FrameSet(run_of(frame, 1) for frame in stack_of(snapshot))
 
 
 def _backing(snapshot: Snapshot) -> FrameSet:
@@ -29,7 +30,7 @@ class HybridView(View):
     """The stack's level and its frames, then the backing."""
 
     def show(self, snapshot: Snapshot) -> Iterator[str]:
-        stack, backing = _stack(snapshot), _backing(snapshot)
+        stack, backing = stack_of(snapshot), _backing(snapshot)
         level = "#" * len(stack) + "." * (SLOTS - len(stack))
         yield f"stack    {figure(snapshot['count'])} of {SLOTS} slots; frame numbers, the top last"
         yield f"         [{level[:LOW]}|{level[LOW:HIGH]}|{level[HIGH:]}]"
@@ -42,18 +43,18 @@ class HybridView(View):
         return _backing(snapshot) | _cached(snapshot)
 
     def state(self, snapshot: Snapshot, frame: int) -> str:
-        places = ["on the stack"] * (frame in _stack(snapshot))
+        places = ["on the stack"] * (frame in stack_of(snapshot))
         places += ["in the backing"] * (frame in _backing(snapshot))
         return " and ".join(places) or "not free"
 
     def record(self, snapshot: Snapshot, frame: int) -> Iterator[str]:
-        yield from (f"slots[{at}]" for at, one in enumerate(_stack(snapshot)) if one == frame)
+        yield from (f"slots[{at}]" for at, one in enumerate(stack_of(snapshot)) if one == frame)
         if run := _backing(snapshot).run_at(frame):
             yield f"the backing's run of {wording.frames(run)}"
 
     def watch(self, snapshot: Snapshot, frame: int) -> list[str]:
         # A push may raise the count before it fills the slot, and a spill overwrites slots last.
-        stack = _stack(snapshot)
+        stack = stack_of(snapshot)
         slot = stack.index(frame) if frame in stack else max(len(stack) - 1, 0)
         return ["the_hybrid.count", f"the_hybrid.slots[{slot}]", "the_backing.table.free_frames"]
 

@@ -12,11 +12,13 @@ def _table(snapshot: Snapshot) -> FrameSet:
     return FrameSet(run_of(first, count) for first, count in snapshot["table"])
 
 
-def _caches(snapshot: Snapshot) -> list[Snapshot]:
+def caches_in(snapshot: Snapshot) -> list[Snapshot]:
+    """The cache of each CPU that has one."""
     return list(snapshot["caches"]["of"][: snapshot["cpus"]])
 
 
-def _frames(cache: Snapshot) -> list[int]:
+def frames_in(cache: Snapshot) -> list[int]:
+    """The frames in one cache."""
     return [address // FRAME_SIZE for address in cache["frames"][: cache["count"]]]
 
 
@@ -29,14 +31,14 @@ class SmpView(View):
             f"pool   lock {pool['lock']['word']:#x}  taken {pool['taken']:,}  "
             f"table: {wording.frames(_table(snapshot))}"
         )
-        for cpu, cache in enumerate(_caches(snapshot)):
-            slots = [f"{frame:#x}" for frame in _frames(cache)]
+        for cpu, cache in enumerate(caches_in(snapshot)):
+            slots = [f"{frame:#x}" for frame in frames_in(cache)]
             slots += ["."] * (len(cache["frames"]) - len(slots))
             lock = cache["lock"]["word"]
             yield f"CPU {cpu}  lock {lock:#x}  count {cache['count']}  [{' '.join(slots)}]"
 
     def free(self, snapshot: Snapshot) -> FrameSet:
-        cached = (run_of(frame, 1) for cache in _caches(snapshot) for frame in _frames(cache))
+        cached = (run_of(frame, 1) for cache in caches_in(snapshot) for frame in frames_in(cache))
         return _table(snapshot) | FrameSet(cached)
 
     def watch(self, snapshot: Snapshot, frame: int) -> list[str]:
