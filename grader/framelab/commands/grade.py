@@ -64,7 +64,7 @@ def _report(
     if args.html:
         from framelab.commands.pages import write_grade  # Most runs have no use for it.
 
-        write_grade(args.html, chosen, result)
+        write_grade(args.html, chosen, result, weighted)
 
 
 def check_output(file: Path) -> None:
