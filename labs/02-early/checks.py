@@ -9,8 +9,8 @@ from framelab.checking.check import check
 from framelab.checking.firmware import read_firmware
 from framelab.checking.subject import Memory, Subject
 from framelab.checking.workloads import churn
-from framelab.drive.case import Run
-from framelab.model.frames import FRAME_SIZE, GIB, MIB
+from framelab.drive.case import DEFAULT_LIMIT, Run
+from framelab.model.frames import FRAME_SIZE, GIB, MIB, FrameSet
 
 from .given.bytemap import ByteMap
 from .given.counter import Counter
@@ -34,6 +34,11 @@ SPARSE = maps.named(
     maps.ram(0x150000, 0x151000),
     maps.ram(0x1200000, 0x1208000),
 )
+# Its bytes fill their frame to the last, and the frame after that is a hole.
+FULL_HOME = maps.named("full-home", maps.ram(MIB, 0x101000), maps.ram(0x10FC000, 0x1100000))
+ONE_BYTE_MORE = maps.named("one-byte-more", maps.ram(MIB, 0x101000), maps.ram(0x10FC000, 0x1101000))
+# Most of its free frames have an index of more than 16 bits.
+FAR_APART = maps.named("256-mib-apart", maps.ram(MIB, 0x118000), maps.ram(257 * MIB, 0x10118000))
 
 
 def edges(bench: Bench, memory: Memory) -> list[range]:
@@ -122,6 +127,12 @@ def counter_cost(bench: Bench) -> None:
     far = ["time address 4000000", "time number 0x400000000"]
     COUNTER.run(bench, maps.PC_16_GIB, *far, "time gather 1000", "time alloc", "time handover")
     COUNTER.run(bench, maps.flat(4000), "time drain", "time handover")
+    # On x86_64 that is one frame more than 32 bits can count.
+    frames = bench.phys_limit // FRAME_SIZE
+    everything = Memory("all memory below PHYS_LIMIT", FrameSet([range(frames)]))
+    far = [f"time address {frames - 1}", f"time number {bench.phys_limit - FRAME_SIZE:#x}"]
+    case = COUNTER.case(everything, "stats", *far, "time gather 2", "time alloc", "time handover")
+    bench.run(replace(case, limit=DEFAULT_LIMIT))
 
 
 @check(points=1, read="try-it")
@@ -137,6 +148,8 @@ def counter_real_machine(bench: Bench) -> None:
 def bytemap_start(bench: Bench) -> None:
     """With no kernel to mind, the bytes take the lowest place, and mark the holes."""
     scenarios.starts_everywhere(bench, BYTEMAP)
+    for machine in (FULL_HOME, ONE_BYTE_MORE):
+        BYTEMAP.run(bench, machine, "stats")
 
 
 @check(points=5, read="task-7-a-home-after-the-kernel")
@@ -154,7 +167,9 @@ def after_the_kernel(bench: Bench) -> None:
         "0x1000 0x12000",  # across the lowest frame
     ):
         with_kernel(bench, sparse, kernel, "inspect")
-    for kernel in ("0x1200000 0x1206001", "0x2000000 0x2100000", "0x100100000 0x100110000"):
+    # These would leave room if an address, or a frame number, were cut to 32 bits.
+    far = ["0x100100000 0x100110000", f"{bench.phys_limit - MIB:#x} {bench.phys_limit:#x}"]
+    for kernel in ("0x1200000 0x1206001", "0x2000000 0x2100000", *far):
         with_kernel(bench, sparse, kernel)  # There is no room after these.
     for memory in compact(bench):
         start, last = sorted(bench.random.choices(memory.usable.span, k=2))
@@ -175,7 +190,7 @@ def batch_runs_dry(bench: Bench) -> None:
     for free in (0, 1, 19, 20, 21, 39, 40):
         BYTEMAP.run(bench, maps.flat(1 + free), "a = drain", "refill", "batch", "alloc", "stats")
     BYTEMAP.run(bench, maps.flat(8), "refill", "batch", "inspect", "a = drain", "inspect")
-    for memory in compact(bench):
+    for memory in (*compact(bench), FAR_APART):
         BYTEMAP.run(bench, memory, "a = drain", "b = alloc")
 
 
@@ -184,7 +199,7 @@ def bytemap_freeing(bench: Bench) -> None:
     """Every frame that is freed comes out again, also after memory has run out."""
     again = ["a = drain", "free a every=3", "batch", "inspect", "b = drain", "free a", "inspect"]
     BYTEMAP.run(bench, SPARSE, *again)
-    for memory in compact(bench):
+    for memory in (*compact(bench), FAR_APART):
         BYTEMAP.run(bench, memory, "a = drain", "free a", "a = drain")
 
 
@@ -192,6 +207,7 @@ def bytemap_freeing(bench: Bench) -> None:
 def bytemap_bad_frees(bench: Bench) -> None:
     """A frame in a hole, in the kernel or in the batch cannot be freed."""
     scenarios.refuses_bad_frees(bench, BYTEMAP)
+    BYTEMAP.run(bench, FULL_HOME, "free 0x1100000", "free 0xff000")
     # The batch holds all that is free.
     frees = [f"free {frame * FRAME_SIZE:#x}" for frame in range(0x100, 0x108)]
     memory = BYTEMAP.fit(bench, maps.flat(8))

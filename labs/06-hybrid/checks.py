@@ -88,8 +88,9 @@ def bad_frees(bench: Bench) -> None:
     """A wrong free is refused, wherever the frame is, and spills nothing."""
     scenarios.refuses_bad_frees(bench, HYBRID)
     # Of these 80 frames, 16 end up in the backing, and the others fill the stack.
-    wrong = [*frees(range(0x100, 0x151)), "free 0x100800"]
-    HYBRID.run(bench, maps.flat(80), "a = drain", "free a", "cache", *wrong, "cache")
+    for first in (0x100, 4 * GIB // FRAME_SIZE - 40):
+        wrong = [*frees(range(first, first + 81)), f"free {first * FRAME_SIZE + 0x800:#x}"]
+        HYBRID.run(bench, maps.flat(80, first), "a = drain", "free a", "cache", *wrong, "cache")
 
 
 @check(points=4, read="task-4-the-idle-step")
@@ -142,6 +143,10 @@ def bad_runs(bench: Bench) -> None:
     """One bad frame, on the stack or not, spoils the free of a whole run. A neighbour does not."""
     scenarios.refuses_bad_runs(bench, HYBRID)
     HYBRID.run(bench, ROOMY, "a = drain", *frees([0x110, 0x113]), "free 0x111000 2", "stats")
+    # A run of 4 GiB, whose size in bytes needs 33 bits, with its last frame on the stack.
+    count = 4 * GIB // FRAME_SIZE
+    last = f"free a+{4 * GIB - FRAME_SIZE:#x} 1"
+    HYBRID.run(bench, maps.flat(count), f"a = alloc {count}", last, "free a", "stats")
 
 
 @check(points=2, read="what-it-may-cost")

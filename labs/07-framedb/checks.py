@@ -25,9 +25,17 @@ ROOM_IN_THE_MIDDLE = maps.named(
     "room-in-the-middle",
     *(maps.ram(0x1000, 0x3000), maps.ram(0x80000, 0x83000), maps.ram(0x1FE000, 0x200000)),
 )
+# Its records fill the first region to the last byte, and fit nowhere else.
+FULL_HOME = maps.named("full-home", maps.ram(MIB, 0x103000), maps.ram(0x2FE000, 0x300000))
+# The indexes of its upper frames need more than 16 bits.
+FAR_APART = maps.named("256-mib-apart", maps.ram(MIB, 0x288000), maps.ram(0x100FC000, 0x10108000))
+ABOVE_4_GIB = maps.flat(8, first=0x123456)
 TINY_MAPS = (SMALL, HIGH, FROM_ZERO)
 
 KERNEL_PAGE = 0xFFFF_8000_1234_5000
+
+# Bits of an entry. Lab code must keep all the others as they are, no-execute among them.
+WRITABLE, COW, OTHER_BITS = 0x2, 0x200, 0xFFF0_0000_0000_0DFD
 
 
 def quick(bench: Bench) -> Subject:
@@ -54,7 +62,7 @@ def records(bench: Bench) -> None:
 @check(points=2, read="task-2-reverse-look-up")
 def lookup_edges(bench: Bench) -> None:
     """Free frames are told from holes, the home, and addresses that have no record."""
-    for machine in TINY_MAPS:
+    for machine in (*TINY_MAPS, FULL_HOME):
         model = FRAMEDB.run(bench, machine)
         edges = [edge for run in (*model.usable, model.home) for edge in (run.start, run.stop)]
         addresses = [edge * FRAME_SIZE + offset for edge in edges for offset in (-1, 0)]
@@ -82,6 +90,7 @@ def freeing(bench: Bench) -> None:
 def bad_frees(bench: Bench) -> None:
     """Unaligned, foreign and double frees are refused."""
     scenarios.refuses_bad_frees(bench, FRAMEDB)
+    FRAMEDB.run(bench, FULL_HOME, "free 0x300000", "free 0xff000")
 
 
 @check(points=2, read="tasks-3-to-5-taking-and-freeing")
@@ -141,6 +150,11 @@ def release(bench: Bench) -> None:
     for machine in TINY_MAPS:
         FRAMEDB.run(bench, machine, *mixed, *again, "release 0", "release 2", "stats", "drain")
     FRAMEDB.run(bench, SMALL, "a = drain owner=1", "free a every=2", "drain owner=2", "release 1")
+    FRAMEDB.run(
+        bench,
+        FAR_APART,
+        *("a = drain owner=1", "free a every=2", "drain owner=2", "release 1", "stats", "drain"),
+    )
 
 
 @check(points=4, read="task-8-sharing")
@@ -169,6 +183,8 @@ def fork(bench: Bench) -> None:
         *("read 1 0", "read 2 0", "read 3 0", "inspect", "exit 1", "exit 3", "read 2 0", "exit 2"),
     )
     on_real_frames(bench, "a = mmap 1 0", f"share a times={REFS_MAX - 1}", "fork 1 2", "inspect")
+    shares = [f"cowshare a {OTHER_BITS | rights:#x}" for rights in (WRITABLE, COW, 0)]
+    FRAMEDB.run(bench, ABOVE_4_GIB, "a = alloc", *shares, "lookup a")
 
 
 @check(points=4, read="task-10-the-page-fault")
@@ -181,6 +197,12 @@ def copy_on_write(bench: Bench) -> None:
             *("mmap 1 3", "write 1 3 11", "fork 1 2", f"write {first} 3 22", *reads),
             *(f"write {first} 3 33", f"write {second} 3 44", *reads, "exit 1", "exit 2"),
         )
+    # The emulator has no RAM above 4 GiB, so there the grader plays the CPU.
+    faults = [
+        f"cowfault a {OTHER_BITS | COW:#x} {owner} {KERNEL_PAGE + offset:#x}"
+        for owner, offset in ((70000, 0xFFF), (80000, 0x1001))
+    ]
+    FRAMEDB.run(bench, ABOVE_4_GIB, "a = alloc", "share a", *faults, "inspect")
 
 
 @check(points=2, read="task-10-the-page-fault")
@@ -192,6 +214,7 @@ def failed_faults(bench: Bench) -> None:
         *("write 2 1 5", "a = alloc", "drain", "write 2 0 6", "inspect", "free a", "zero 1"),
         *("write 2 0 7", "write 1 0 8", "read 2 0", "read 1 0", "inspect"),
     )
+    FRAMEDB.run(bench, ABOVE_4_GIB, "a = alloc", "share a", f"cowfault a {OTHER_BITS:#x} 1 0")
 
 
 @check(points=2, read="common-mistakes")

@@ -16,6 +16,10 @@ LARGE_NARROW, LARGE_WIDE = (Subject(one.name, one.design, GIB, GIB) for one in (
 
 # No region starts or ends where an area does.
 RAGGED = maps.named("ragged", maps.ram(0x103000, 0x155000), maps.ram(0x157000, 0x1A2000))
+# Its records fill the first region to the last byte, and fit nowhere else.
+FULL_HOME = maps.named("full-home", maps.ram(MIB, 0x106000), maps.ram(0x8FC000, 0x900000))
+# The slots of its upper areas need more than 16 bits.
+FAR_APART = maps.named("256-mib-apart", maps.ram(MIB, 0x1D0000), maps.ram(0x100F8000, 0x10110000))
 
 
 @check(points=7, read="task-1-areas")
@@ -80,12 +84,15 @@ def giving_back(bench: Bench) -> None:
     for subject, whole in ((NARROW, 4), (WIDE, 16)):
         recut = [f"b = drain {whole}", "free b", "c = drain 3"]
         subject.run(bench, RAGGED, "a = drain", *thirds[:2], "stats", thirds[2], "inspect", *recut)
+    again = [*thirds[:2], "stats", thirds[2], "stats", "b = drain 2", "free b", "stats"]
+    LARGE_NARROW.run(bench, FAR_APART, "a = drain", *again)
 
 
 @check(points=4, read="task-3-freeing")
 def bad_frees(bench: Bench) -> None:
     """Only the start of a taken chunk can be freed, and only once."""
     scenarios.refuses_bad_frees(bench, NARROW)
+    NARROW.run(bench, FULL_HOME, "free 0x900000", "free 0xff000")
     edges = [f"free {frame * FRAME_SIZE:#x}" for frame in (0x100, 0x103, 0x154, 0x156, 0x1A1)]
     inside = ["free a+0x1000 1", "free a+0x2000 1"]
     NARROW.run(

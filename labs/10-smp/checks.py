@@ -6,7 +6,7 @@ from framelab.checking.check import check
 from framelab.checking.subject import Subject
 from framelab.checking.workloads import churn
 from framelab.drive.case import Case
-from framelab.model.frames import FRAME_SIZE, MIB
+from framelab.model.frames import FRAME_SIZE, GIB, MIB
 
 from .given.explore import (
     Race,
@@ -128,6 +128,11 @@ def bad_frees(bench: Bench) -> None:
     frees = [f"free {name}" for name in names]
     lines = [*holding("caches2", names)[1:], *bad, *frees[:3], *frees[:3], *frees[3:], *frees]
     TWO.run(bench, maps.flat(12), *lines, *bad, "inspect", "z = drain")
+    # Frames whose addresses differ only above bit 31 are different frames.
+    starts = (4 * GIB + MIB, MIB)
+    twins = maps.named("twins", *(maps.ram(start, start + FRAME_SIZE) for start in starts))
+    for order in (starts, starts[::-1]):
+        TWO.run(bench, twins, "a = drain", *[f"free {start:#x}" for start in order] * 2, "stats")
 
 
 @check(points=3, read="tasks-5-to-7-the-caches")
@@ -157,7 +162,7 @@ def stealing(bench: Bench) -> None:
         subject.run(bench, maps.flat(7, first=0), *lines)
     spread = [line for cpu in range(4) for line in cached(cpu, f"a skip={cpu} every=4")]
     lines = ["a = drain", *spread, "inspect", "cpu 2", *["alloc"] * 9, "inspect", "b = drain"]
-    FOUR.run(bench, maps.flat(32), *lines)
+    FOUR.run(bench, maps.flat(32, first=4 * GIB // FRAME_SIZE - 8), *lines)
 
 
 @check(points=4, read="task-7-stealing")

@@ -93,7 +93,7 @@ class FrameDb(Allocator):
     def _judge_list(self, verb: str, frame: int, dirty: FrameSet) -> None:
         if verb == "zalloc" and frame in dirty:
             waste = f"is FREE, while the ZEROED list has {wording.frames(self.zeroed)} ready"
-        elif verb not in ("zalloc", "write") and dirty and frame in self.zeroed:
+        elif verb not in ("zalloc", "write", "cowfault") and dirty and frame in self.zeroed:
             waste = (
                 "is ZEROED, to a caller that needs no zeros, while the FREE list has "
                 f"{wording.frames(dirty)}"

@@ -100,11 +100,11 @@ void frame_copy(paddr_t to, paddr_t from)
 }
 
 /* Returns whether the write is worth another try. */
-static bool call_cow_fault(uintptr_t virtual)
+static bool call_cow_fault(owner_t owner, vaddr_t virtual)
 {
     paddr_t before = *access.entry & ENTRY_ADDRESS;
-    access.handling = true;
-    access.status = METERED(cow_fault(&the_framedb, access.entry, owner_of(access.space), virtual));
+    access.handling = window.real; /* Simulated frames have nothing in them to copy. */
+    access.status = METERED(cow_fault(&the_framedb, access.entry, owner, virtual));
     access.handling = false;
     paddr_t after = *access.entry & ENTRY_ADDRESS;
     if (access.status != OK || after == before)
@@ -121,7 +121,8 @@ ON_TRAP(space_fault, VECTOR_PAGE_FAULT)
     uintptr_t virtual = read_cr2();
     access.under_way = false;
     write_cr3(access.kernel_cr3);
-    if (++access.faults > 1 || !(frame->error & FAULT_WAS_WRITE) || !call_cow_fault(virtual))
+    if (++access.faults > 1 || !(frame->error & FAULT_WAS_WRITE) ||
+        !call_cow_fault(owner_of(access.space), virtual))
         frame->ip = access.give_up_at;
     write_cr3(cr3_of(access.space));
     access.under_way = true;
@@ -219,6 +220,16 @@ COMMAND(read, "read SPACE PAGE", "switch to a space, and read a page's last word
     print(" value=%u cr3=%#lx", value, (unsigned long)cr3_of(space));
 }
 
+static void reply_access(void)
+{
+    reply_status(access.status);
+    if (access.new_frame != PADDR_NONE)
+        print(" %#llx", access.new_frame);
+    print(" faults=%u copies=%u entry=%#llx", access.faults, access.copies, *access.entry);
+    if (access.copies)
+        print(" from=%#llx to=%#llx", access.copied_from, access.copied_to);
+}
+
 COMMAND(write, "write SPACE PAGE VALUE", "write that word; a page fault goes to cow_fault()")
 {
     struct space *space = space_argument(line, 0);
@@ -226,12 +237,7 @@ COMMAND(write, "write SPACE PAGE VALUE", "write that word; a page fault goes to 
     if (value > UINT32_MAX)
         refuse("a VALUE has 32 bits");
     access_word(space, page_argument(line), true, value);
-    reply_status(access.status);
-    if (access.new_frame != PADDR_NONE)
-        print(" %#llx", access.new_frame);
-    print(" faults=%u copies=%u entry=%#llx", access.faults, access.copies, *access.entry);
-    if (access.copies)
-        print(" from=%#llx to=%#llx", access.copied_from, access.copied_to);
+    reply_access();
 }
 
 COMMAND(exit, "exit SPACE", "drop a space's shared frames, release the rest, and list the freed")
@@ -253,4 +259,41 @@ COMMAND(exit, "exit SPACE", "drop a space's shared frames, release the rest, and
     reply_ok();
     variable_print(freed);
     print(" returned=%llu", returned);
+}
+
+/* ---- Entries in no page table. No CPU reads them, so they can have any frame and any bits. ----
+ */
+
+static entry_t entry_argument(const struct line *line)
+{
+    require_framedb();
+    count_t frames;
+    paddr_t address = parse_address(line->arguments[0], &frames);
+    entry_t bits = line_number(line, 1, 0);
+    if (!ledger_holds(address, 1))
+        refuse("that is not the address of an allocated frame");
+    if ((bits & ENTRY_ADDRESS) || !(bits & ENTRY_PRESENT))
+        refuse("BITS must have ENTRY_PRESENT, and none of ENTRY_ADDRESS");
+    return address | bits;
+}
+
+COMMAND(cowshare, "cowshare ADDRESS BITS", "call cow_share() on an entry that is made of these")
+{
+    entry_t parent = entry_argument(line), child = 0;
+    expect_sharing();
+    access.copies = 0;
+    reply_status(METERED(cow_share(&the_framedb, &parent, &child)));
+    print(" parent=%#llx child=%#llx copies=%u", parent, child, access.copies);
+}
+
+COMMAND(cowfault, "cowfault ADDRESS BITS OWNER VIRTUAL", "call cow_fault() on such an entry")
+{
+    static entry_t entry;
+    entry = entry_argument(line);
+    uint64_t owner = line_number(line, 2, 0);
+    if (owner >= OWNER_NONE)
+        refuse("an OWNER is less than OWNER_NONE");
+    access = (struct access){.entry = &entry, .faults = 1, .new_frame = PADDR_NONE};
+    call_cow_fault(owner, line_number(line, 3, 0));
+    reply_access();
 }

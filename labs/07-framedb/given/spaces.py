@@ -13,6 +13,8 @@ _PRESENT, _WRITABLE, _USER, _COW = 0x1, 0x2, 0x4, 0x200
 _ADDRESS = 0x000F_FFFF_FFFF_F000
 _SET_BY_THE_CPU = 0x60  # accessed and dirty
 
+User = tuple[int, int]  # an owner, and the virtual address of its page
+
 
 @dataclass
 class Page:
@@ -21,11 +23,12 @@ class Page:
     frame: int
     rights: int  # _WRITABLE, _COW or neither
     value: int = 0
+    other_bits: int = _PRESENT | _USER
 
     @property
     def entry(self) -> int:
         """What its page table must hold."""
-        return self.frame * FRAME_SIZE | self.rights | _PRESENT | _USER
+        return self.frame * FRAME_SIZE | self.rights | self.other_bits
 
 
 class Spaces(FrameDb):
@@ -37,7 +40,7 @@ class Spaces(FrameDb):
 
     def on_mmap(self, command: Command, reply: Reply) -> None:
         pages = self._pages(command.number(0))
-        self._take(command, reply)
+        self._take(_user_of(command), command, reply)
         if reply.ok:
             rights = 0 if command.options.get("access") == "ro" else _WRITABLE
             pages[command.number(1)] = Page(number(reply.words[0]) // FRAME_SIZE, rights)
@@ -47,23 +50,10 @@ class Spaces(FrameDb):
         _expect_copies(reply, 0, "a fork copies nothing")
         for index, page in sorted(parent.items()):
             entries = [number(word) for word in reply.field(f"page{index}").split(",")]
-            if self.refs.get(page.frame) == REFS_MAX:
-                expect_status(reply, "no-memory", f"frame {page.frame:#x} has REFS_MAX references")
-                _expect_entry("the parent's", index, entries[0], page.entry, _UNCHANGED)
-                _expect_entry("the child's", index, entries[1], 0, _UNCHANGED)
+            last = not any(f"page{later}" in reply.fields for later in parent if later > index)
+            if not self._share(page, f"For page {index}", entries, reply, last):
                 return
-            if not any(f"page{later}" in reply.fields for later in parent if later > index):
-                expect_status(reply, "ok", f"frame {page.frame:#x} can have another reference")
-            why = (
-                "A write by either side must fault, and the handler must know to allow it."
-                if page.rights
-                else "The page is read-only, and must never become writable."
-            )
-            page.rights = page.rights and _COW
             child[index] = replace(page)
-            self.add_references(page.frame, 1)
-            for whose, entry in zip(("the parent's", "the child's"), entries, strict=False):
-                _expect_entry(whose, index, entry, page.entry, why)
 
     def on_read(self, command: Command, reply: Reply) -> None:
         space, index = command.number(0), command.number(1)
@@ -81,14 +71,26 @@ class Spaces(FrameDb):
             expect_status(reply, "invalid", f"page {index} is {what}")
             _expect_copies(reply, 0, "the write is refused")
         elif page.rights == _COW:
-            self._resolve(page, command, reply)
-        why = (
-            "Once the page is the writer's own, the write must succeed." if reply.ok else _UNCHANGED
-        )
-        entry = page.entry if page else 0
-        _expect_entry(f"space {space}'s", index, reply.number("entry"), entry, why)
+            self._resolve(page, _user_of(command), command, reply)
+        _expect_after_fault(f"For page {index}, space {space}'s", reply, page)
         if page and reply.ok:
             page.value = command.number(2)
+
+    def on_cowshare(self, command: Command, reply: Reply) -> None:
+        page = self._made_up(command)
+        _expect_copies(reply, 0, "a fork copies nothing")
+        self._share(page, "Afterwards", [reply.number("parent"), reply.number("child")], reply)
+
+    def on_cowfault(self, command: Command, reply: Reply) -> None:
+        page, virtual = self._made_up(command), command.number(3)
+        if not page.rights:
+            expect_status(reply, "invalid", "the entry is not ENTRY_COW")
+            _expect_copies(reply, 0, "the write is refused")
+        elif page.rights != _COW or page.frame not in self.refs:
+            raise Unspecified("no fork leaves such an entry, or no write faults on it")
+        else:
+            self._resolve(page, (command.number(2), virtual - virtual % FRAME_SIZE), command, reply)
+        _expect_after_fault("Afterwards, the", reply, page)
 
     def on_exit(self, command: Command, reply: Reply) -> None:
         space = command.number(0)
@@ -99,14 +101,44 @@ class Spaces(FrameDb):
         del self.spaces[space]
         self.judge_release(space, reply, frame_set(shared) & self.free)
 
-    def _resolve(self, page: Page, command: Command, reply: Reply) -> None:
+    def _made_up(self, command: Command) -> Page:
+        """The page that a command's ADDRESS and BITS describe."""
+        frame, bits = self.address(command.arguments[0])[0] // FRAME_SIZE, command.number(1)
+        rights = bits & (_WRITABLE | _COW)
+        if rights == _WRITABLE | _COW:
+            raise Unspecified("no page is both ENTRY_WRITABLE and ENTRY_COW")
+        return Page(frame, rights, other_bits=bits - rights)
+
+    def _share(
+        self, page: Page, where: str, entries: list[int], reply: Reply, last: bool = True
+    ) -> bool:
+        """Judge one cow_share(), and say if it succeeded. The reply has the `last` one's status."""
+        if self.refs.get(page.frame) == REFS_MAX:
+            expect_status(reply, "no-memory", f"frame {page.frame:#x} has REFS_MAX references")
+            _expect_entry(f"{where}, the parent's", entries[0], page.entry, _UNCHANGED)
+            _expect_entry(f"{where}, the child's", entries[1], 0, _UNCHANGED)
+            return False
+        if last:
+            expect_status(reply, "ok", f"frame {page.frame:#x} can have another reference")
+        why = (
+            "A write by either side must fault, and the handler must know to allow it."
+            if page.rights
+            else "The page is read-only, and must never become writable."
+        )
+        page.rights = page.rights and _COW
+        self.add_references(page.frame, 1)
+        for whose, entry in zip(("the parent's", "the child's"), entries, strict=False):
+            _expect_entry(f"{where}, {whose}", entry, page.entry, why)
+        return True
+
+    def _resolve(self, page: Page, user: User, command: Command, reply: Reply) -> None:
         old, others = page.frame, self.refs.get(page.frame, 1) - 1
         if not others:
             why = f"the writer has the only reference to frame {old:#x}, and so keeps it"
             expect_status(reply, "ok", why)
             _expect_copies(reply, 0, why)
             self.refs.pop(old, None)
-            self.users[old] = command.number(0), _FIRST_PAGE + command.number(1) * FRAME_SIZE
+            self.users[old] = user
         elif not self.free:
             expect_status(reply, "no-memory", "a copy is needed, and no frame is free")
             _expect_copies(reply, 0, "there is no frame to copy to")
@@ -118,7 +150,7 @@ class Spaces(FrameDb):
             if not reply.words:
                 message = f"The entry still leads to frame {old:#x}, but {why}."
                 raise Violation("still-shared", message, run_of(old, 1))
-            self._take(command, reply)
+            self._take(user, command, reply)
             page.frame = number(reply.words[0]) // FRAME_SIZE
             for end, frame, which in (("from", old, "shared"), ("to", page.frame, "entry's new")):
                 what, why = f"frame_copy()'s `{end}`", f"that is the {which} frame"
@@ -126,10 +158,9 @@ class Spaces(FrameDb):
             self.drop(old)
         page.rights = _WRITABLE
 
-    def _take(self, command: Command, reply: Reply) -> None:
-        """Judge the frame that a command got for its SPACE and PAGE, as if by `alloc`."""
-        page = _FIRST_PAGE + command.number(1) * FRAME_SIZE
-        options = {"owner": command.arguments[0], "page": str(page)}
+    def _take(self, user: User, command: Command, reply: Reply) -> None:
+        """Judge the frame that a command got, as if by `alloc`."""
+        options = {"owner": str(user[0]), "page": str(user[1])}
         self.on_alloc(replace(command, arguments=(), options=options), reply)
 
     def _pages(self, space: int) -> dict[int, Page]:
@@ -142,18 +173,28 @@ class Spaces(FrameDb):
 _UNCHANGED = "A call that fails changes nothing."
 
 
+def _user_of(command: Command) -> User:
+    """From a command's SPACE and PAGE."""
+    return command.number(0), _FIRST_PAGE + command.number(1) * FRAME_SIZE
+
+
+def _expect_after_fault(whose: str, reply: Reply, page: Page | None) -> None:
+    why = "Once the page is the writer's own, the write must succeed." if reply.ok else _UNCHANGED
+    _expect_entry(whose, reply.number("entry"), page.entry if page else 0, why)
+
+
 def _expect_copies(reply: Reply, due: int, because: str) -> None:
     expect_field("The number of calls to frame_copy()", reply.number("copies"), due, because)
 
 
-def _expect_entry(whose: str, index: int, found: int, due: int, why: str) -> None:
+def _expect_entry(whose: str, found: int, due: int, why: str) -> None:
     differing = (found ^ due) & ~_SET_BY_THE_CPU
     if differing & ~(_ADDRESS | _WRITABLE | _COW) and found and due:
         why = "Only the address, ENTRY_WRITABLE and ENTRY_COW may change: keep the other bits."
     if differing:
         raise Violation(
             "wrong-entry",
-            f"For page {index}, {whose} entry is {_describe(found)}, but should be "
+            f"{whose} entry is {_describe(found)}, but should be "
             f"{_describe(due | found & _SET_BY_THE_CPU)}. {why}",
         )
 

@@ -80,6 +80,16 @@ static void leave_table(const char *function)
     schedule_table_step(LEAVES, function);
 }
 
+/* For grading, gcc and clang fill local variables with these. On a real machine such a variable
+ * holds whatever was on the stack, which may well be the address of a frame that is in use. */
+static void require_set(const char *function, paddr_t address)
+{
+    if (address == 0xfefefefefefefefe || address == 0xaaaaaaaaaaaaaaaa)
+        crash("never-set text=%s() was given %#llx. That pattern comes from a local variable, or "
+              "an element of a local array, that was never set.",
+              function, address);
+}
+
 enum status table_take(paddr_t *address)
 {
     paddr_t taken;
@@ -93,6 +103,7 @@ enum status table_take(paddr_t *address)
 
 enum status table_give(paddr_t address)
 {
+    require_set(__func__, address);
     enter_table(__func__);
     enum status status = run_table_free(&the_table, address, 1);
     leave_table(__func__);
@@ -109,5 +120,6 @@ count_t table_count(void)
 
 bool table_manages(paddr_t address)
 {
+    require_set(__func__, address);
     return address % FRAME_SIZE == 0 && regions_contain(the_table.usable, frame_of(address), 1);
 }
