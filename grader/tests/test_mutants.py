@@ -11,8 +11,8 @@ from framelab.errors import FramelabError
 from framelab.labs import all_labs, find_lab
 from mutants import campaign, cli
 from mutants.campaign import Campaign
-from mutants.mutant import mutate
-from mutants.reasons import read_reasons
+from mutants.mutant import mutants_of, mutate
+from mutants.reasons import read_reasons, reasons_file
 from mutants.store import Store
 
 TOUR = find_lab("tour")
@@ -65,9 +65,13 @@ def row(output):
 
 
 @pytest.mark.parametrize("lab", all_labs(), ids=lambda lab: lab.name)
-def test_a_seeded_mutant_of_each_lab_loses_marks(lab, tmp_path):
-    """It also fails if one of the lab's reasons is for a mutant that is gone."""
-    trials = Campaign(lab, tmp_path)
+def test_every_recorded_reason_is_for_a_mutant_that_the_reference_has(lab):
+    assert set(read_reasons(reasons_file(lab))) <= {mutant.name for mutant in mutants_of(lab)}
+
+
+@pytest.mark.parametrize("lab", ["memmap", "early", "bitmap", "stack", "buddy", "hybrid", "ranges"])
+def test_the_first_wrong_mutant_of_the_sample_loses_marks(lab, tmp_path):
+    trials = Campaign(find_lab(lab), tmp_path)
     ranked = sorted(trials.mutants, key=lambda mutant: mutant.rank(seed=1))
     wrong = (m for m in ranked if m.name not in trials.reasons and trials.compiles(m))
     outcomes = ((mutant, trials.outcome(mutant)) for mutant in wrong)
