@@ -190,7 +190,7 @@ def batch_runs_dry(bench: Bench) -> None:
     for free in (0, 1, 19, 20, 21, 39, 40):
         BYTEMAP.run(bench, maps.flat(1 + free), "a = drain", "refill", "batch", "alloc", "stats")
     BYTEMAP.run(bench, maps.flat(8), "refill", "batch", "inspect", "a = drain", "inspect")
-    for memory in (*compact(bench), FAR_APART):
+    for memory in (*compact(bench), BYTEMAP.fit(bench, FAR_APART)):
         BYTEMAP.run(bench, memory, "a = drain", "b = alloc")
 
 
@@ -199,7 +199,7 @@ def bytemap_freeing(bench: Bench) -> None:
     """Every frame that is freed comes out again, also after memory has run out."""
     again = ["a = drain", "free a every=3", "batch", "inspect", "b = drain", "free a", "inspect"]
     BYTEMAP.run(bench, SPARSE, *again)
-    for memory in (*compact(bench), FAR_APART):
+    for memory in (*compact(bench), BYTEMAP.fit(bench, FAR_APART)):
         BYTEMAP.run(bench, memory, "a = drain", "free a", "a = drain")
 
 

@@ -7,7 +7,7 @@ from framelab.checking.subject import Subject
 from framelab.checking.workloads import churn
 from framelab.model.frames import FRAME_SIZE, GIB, MIB
 
-from .given.model import Narrow, Wide
+from .given.model import Narrow, Portions, Wide
 
 # Every frame has a record, holes included, and GDB reads them all.
 NARROW = Subject("portions", Narrow, most_memory=4 * MIB, most_span=64 * MIB)
@@ -110,7 +110,9 @@ def gather(bench: Bench) -> None:
     refused = [f"gather {count}" for count in (0, *scenarios.HUGE_COUNTS)]
     for subject in (NARROW, WIDE):
         for before in ([], ["alloc 3", "alloc 2", "alloc 4", "alloc 8"]):
-            most = subject.run(bench, RAGGED, *before).single_chunks().count
+            model = subject.run(bench, RAGGED, *before)
+            assert isinstance(model, Portions)
+            most = model.single_chunks().count
             exactly = [f"gather {most + 1}", "stats", "gather 2", f"gather {most - 2}", "gather 1"]
             subject.run(bench, RAGGED, *before, *refused, *exactly, "inspect")
 

@@ -335,8 +335,8 @@ def tree_grows_balanced(bench: Bench) -> None:
     for order in (range(2, 60, 5), range(60, 2, -5), zigzag, zigzag[::-1]):
         cuts = [f"vfixed {pages(page)}" for page in order]
         run(bench, "tree", WINDOW, *cuts[:3], "inspect", *cuts[3:], "inspect")
-    for order in permutations((10, 20, 30)):
-        frees = [f"vfree {pages(page, page // 10)}" for page in order]
+    for three in permutations((10, 20, 30)):
+        frees = [f"vfree {pages(page, page // 10)}" for page in three]
         run(bench, "tree", WINDOW, f"vfixed {words(WINDOW)}", *frees, "inspect")
 
 
