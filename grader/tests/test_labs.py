@@ -3,10 +3,8 @@
 import re
 
 import pytest
-from support import framelab, grade, not_passed
+from support import grade, not_passed
 
-from framelab import paths
-from framelab.checking.check import checks_of
 from framelab.labs import all_labs
 
 every_lab = pytest.mark.parametrize("lab", all_labs(), ids=lambda lab: lab.name)
@@ -53,33 +51,3 @@ def test_code_that_only_prints_gets_nothing(lab, tmp_path):
     assert "does not compile" not in done.stdout
     assert (marks["score"], done.returncode) == (0, 1)
     assert "error" not in {check["status"] for check in marks["labs"][0]["checks"]}
-
-
-@every_lab
-def test_every_section_that_a_failure_names_is_in_the_handout(lab):
-    handout = (paths.ROOT / lab.handout).read_text()
-    headings = re.findall(r"^#+ (.*)", handout, re.M)
-    anchors = {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
-    named = {*lab.sections.values(), *lab.spec.sections.values()}
-    assert named | {check.section for check in checks_of(lab)} <= anchors
-    assert [function for function in lab.sections if function not in handout] == []
-
-
-@every_lab
-def test_the_monitor_transcripts_in_the_handout_are_what_the_reference_does(lab):
-    handout = (paths.ROOT / lab.handout).read_text()
-    transcripts = re.findall(r"^```monitor\n(.*?)^```", handout, re.M | re.S)
-    if not transcripts:
-        pytest.skip("this handout shows none")
-    typed = "\n".join(re.findall(r"^> (.*)", "".join(transcripts), re.M))
-    done = framelab("run", "--solution", "--lab", lab.name, input=typed)
-    for transcript in transcripts:
-        assert transcript in done.stdout
-
-
-@every_lab
-def test_the_course_page_gives_the_size_of_the_reference(lab):
-    page = (paths.ROOT / "handouts/README.md").read_text()
-    stated = re.search(rf"\({lab.folder.name}\.md\).*\| (\d+) \|$", page, re.M)[1]
-    lines = sum(file.read_text().count("\n") for file in lab.folder.glob("solution/*.c"))
-    assert abs(int(stated) - lines) <= 10

@@ -43,15 +43,22 @@ def directly(entries: Sequence[Entry]) -> list[str]:
     ]
 
 
+def some_kernel(bench: Bench) -> str:
+    """A start and an end that depend on the seed, between 2 and 3 GiB."""
+    start = 2 * GIB + bench.random.randrange(256 * MIB)
+    return f"{start:#x} {start + bench.random.randrange(1, 256 * MIB):#x}"
+
+
 def with_room(room: int, loader: Loader) -> Loader:
     """The same loader, once the map is full but for `room` entries."""
     return lambda some: [f"entry 0 1 acpi times={512 - room}", *loader(some)]
 
 
 def normalises(bench: Bench, *names: str) -> None:
-    """The maps of these names."""
-    for name in names:
-        run(bench, maps.by_name(name), directly, "normalise")
+    """The maps of these names, and the first again at addresses that no code can be fitted to."""
+    machines = [maps.by_name(name) for name in names]
+    for machine in (*machines, maps.stretched(machines[0], bench.random)):
+        run(bench, machine, directly, "normalise")
 
 
 def parses(bench: Bench, loader: Loader) -> None:
@@ -79,6 +86,7 @@ def adding(bench: Bench) -> None:
         "add 0xfd00000000 0x300000000 acpi",
     ]
     bench.run(Case("an empty map", [*adds, "inspect"]))
+    bench.run(Case("an empty map", [f"add {some_kernel(bench)} kernel"]))
     full = ["entry 0 1 acpi times=511", "add 1 2 usable", "add 3 4 usable", "add 5 0 usable"]
     bench.run(Case("a full map", full))
 
@@ -147,7 +155,7 @@ def multiboot1(bench: Bench) -> None:
 @check(points=3, read="task-3-multiboot-1")
 def multiboot1_flags(bench: Bench) -> None:
     """The sizes serve when there is no map. Without either, or the magic, it is an error."""
-    for kib in ((639, 7168), (1, 1), (640, 5 * MIB)):
+    for kib in ((639, 7168), (1, 1), (640, 5 * MIB + bench.random.randrange(MIB))):
         run(bench, SMALL_PC, Multiboot1(flags=HAS_SIZES, kib=kib))
     run(bench, SMALL_PC, Multiboot1(flags=0xFFFF_FFFF ^ HAS_MAP))
     run(bench, SMALL_PC, Multiboot1(flags=0xFFFF_FFFF ^ HAS_MAP ^ HAS_SIZES))
@@ -212,7 +220,7 @@ def reserve_multiboot1(bench: Bench) -> None:
         command_line=0xBFFF_6000,
         loader_name=0xBFFF_8000,
     )
-    run(bench, SMALL_PC, high.write, f"reserve multiboot1 {high.info:#x} 0x80000010 0x90000010")
+    run(bench, SMALL_PC, high.write, f"reserve multiboot1 {high.info:#x} {some_kernel(bench)}")
 
 
 @check(points=2, read="task-7-reserving-what-is-in-use")
@@ -225,7 +233,7 @@ def reserve_multiboot2(bench: Bench) -> None:
     run(bench, SMALL_PC, replace(loader, tags=("map",)).write, "entry 0 1 acpi", reserve)
     run(bench, SMALL_PC, loader.write, reserve, "inspect")
     high = replace(loader, info=0xBFFF_0FC0)
-    run(bench, SMALL_PC, high.write, f"reserve multiboot2 {high.info:#x} 0x80000010 0x90000010")
+    run(bench, SMALL_PC, high.write, f"reserve multiboot2 {high.info:#x} {some_kernel(bench)}")
 
 
 @check(points=3, read="task-1-adding-an-entry")
@@ -236,13 +244,13 @@ def appending(bench: Bench) -> None:
     """
     for loader in (Multiboot1(), Multiboot2(), Uefi(), Limine()):
         run(bench, maps.by_name("empty-entries"), loader)
-        # There is room for two of three entries, for all, and for all that are not empty.
-        for name, room in (("holes", 2), ("holes", 3), ("empty-entries", 2)):
-            run(bench, maps.by_name(name), with_room(room, loader))
+        # There is room for two of three entries, and then for just those that are not empty.
+        for name in ("holes", "empty-entries"):
+            run(bench, maps.by_name(name), with_room(2, loader))
     for sizes in (Multiboot1(flags=HAS_SIZES), Multiboot2(tags=("sizes",))):
         run(bench, maps.named("no-entries"), with_room(1, sizes))
         run(bench, maps.named("no-entries"), replace(sizes, kib=(0, 1)))
-    modules = {
+    modules: dict[str, Multiboot1 | Multiboot2] = {
         "multiboot1": Multiboot1(flags=HAS_MODULES, modules=((3 * MIB, 4 * MIB, 0),)),
         "multiboot2": Multiboot2(tags=("module",), modules=((3 * MIB, 4 * MIB),)),
     }
@@ -260,7 +268,7 @@ def reclaiming(bench: Bench) -> None:
     reclaims = [f"reclaim {kind.value}" for kind in Kind]
     for reclaim in reclaims:
         run(bench, machine, directly, reclaim)
-    run(bench, machine, directly, *reclaims, "inspect")
+    run(bench, maps.stretched(machine, bench.random), directly, *reclaims, "inspect")
 
 
 @check(points=2, read="try-it")

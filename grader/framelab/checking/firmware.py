@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 
 from framelab.checking.bench import Bench
-from framelab.errors import FramelabError
 from framelab.labs import Lab
 from framelab.model import handover
 from framelab.model.frames import FRAME_SIZE, FrameSet
-from framelab.model.judge import Model
 from framelab.model.language import Reply
 from framelab.model.memmap import Entry, Kind, usable_frames
 
@@ -30,13 +28,9 @@ class Firmware:
 
 def read_firmware(bench: Bench, also: Lab | None = None) -> Firmware:
     """The boot that the bench's kernel is running on; with `also`, the one with both labs."""
-    driver = bench.driver(also, real=True)
 
     def ask(*lines: str) -> Reply:
-        run = driver.run(list(lines), Model(bench.arch))
-        if run.violation:
-            raise FramelabError(f"the kernel did not answer `{lines[-1]}`: {run.violation}")
-        return run.last_reply
+        return bench.ask(*lines, also=also, real=True).last_reply
 
     return interpret(
         ask("reset real", "boot"),

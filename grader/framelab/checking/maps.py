@@ -172,6 +172,24 @@ def by_name(name: str) -> MachineMap:
     return next(machine for machine in CATALOGUE if machine.name == name)
 
 
+def stretched(machine: MachineMap, chance: Random) -> MachineMap:
+    """A map with the same oddities at other addresses. None of its entries may wrap."""
+    edges = sorted(
+        {at // FRAME_SIZE for entry in machine.entries for at in (entry.base, entry.end)}
+    )
+    shifts, shift = {}, 0
+    for frame in edges:
+        if frame - 1 not in shifts:  # Edges in neighbouring frames stay neighbours.
+            shift += chance.randrange(1, 1000)
+        shifts[frame] = shift * FRAME_SIZE
+
+    def moved(entry: Entry) -> Entry:
+        start, end = (at + shifts[at // FRAME_SIZE] for at in (entry.base, entry.end))
+        return Entry(start, end - start, entry.kind)
+
+    return named(f"{machine.name}-stretched", *map(moved, machine.entries))
+
+
 def random_entries(chance: Random, count: int) -> list[Entry]:
     """Entries that overlap, nest, touch and stray off frame boundaries, within a few MiB."""
     origin = chance.choice((0, MIB, 15 * MIB, 4 * GIB - MIB, 9 * GIB))

@@ -15,7 +15,7 @@ from framelab.model.machine import Machine
 _REGIONS_MAX = 512
 _PER_CALL = 20_000  # instructions: no budget for a single frame is larger
 _EXCUSES = 8  # of some 44 maps
-SINGLE_FRAMES_MAX = 256 * MIB // FRAME_SIZE
+_SINGLE_FRAMES_MAX = 256 * MIB // FRAME_SIZE
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,6 @@ class Memory:
         """Whether it is cheap enough for every check to use."""
         return self.usable.count <= 4096
 
-    @property
-    def is_large(self) -> bool:
-        """Whether it is too large to drain frame by frame."""
-        return self.usable.count > SINGLE_FRAMES_MAX
-
     def regions(self) -> list[str]:
         """The commands that describe it."""
         return [f"region {r.start * FRAME_SIZE:#x} {r.stop * FRAME_SIZE:#x}" for r in self.usable]
@@ -42,7 +37,7 @@ class Memory:
     @property
     def limit(self) -> int:
         """Instructions for one command: far more than any solution within its budgets needs."""
-        singles = min(self.usable.count, SINGLE_FRAMES_MAX)
+        singles = min(self.usable.count, _SINGLE_FRAMES_MAX)
         return DEFAULT_LIMIT + _PER_CALL * singles + 500 * len(self.usable.span)
 
 

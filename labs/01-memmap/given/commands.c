@@ -16,6 +16,11 @@ ON_RESET(empty_the_map)
     the_map.count = the_regions.count = 0;
 }
 
+static bool same(const struct map_entry *a, const struct map_entry *b)
+{
+    return a->base == b->base && a->length == b->length && a->kind == b->kind;
+}
+
 /* Every reply shows the whole map, failed calls too, for they must leave it as it was. */
 static void reply_with_map(enum status status)
 {
@@ -25,6 +30,11 @@ static void reply_with_map(enum status status)
         const struct map_entry *entry = &the_map.entries[i];
         print(" %#llx+%#llx:%s", entry->base, entry->length,
               (unsigned)entry->kind <= MAP_BOOT_INFO ? kinds[entry->kind] : "?");
+        size_t times = 1;
+        for (; i + 1 < the_map.count && same(entry, &the_map.entries[i + 1]); i++)
+            times++;
+        if (times > 1)
+            print(":%zu", times);
     }
 }
 
@@ -45,7 +55,7 @@ COMMAND(entry, "entry BASE LENGTH KIND [times=N]", "put an entry in the map, wit
     reply_ok();
 }
 
-COMMAND(entries, "entries", "show the map, each entry as BASE+LENGTH:KIND")
+COMMAND(entries, "entries", "show the map, each entry as BASE+LENGTH:KIND[:TIMES]")
 {
     reply_with_map(OK);
 }

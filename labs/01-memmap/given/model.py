@@ -230,11 +230,14 @@ def _entry_of(command: Command) -> Entry:
 
 def _entries_in(reply: Reply) -> list[Entry]:
     _expect_count("map->count", reply.number("count"))
-    entries = []
+    entries: list[Entry] = []
     for word in reply.words:
         base, _, rest = word.partition("+")
-        length, _, kind = rest.partition(":")
-        entries.append(_entry(number(base), number(length), kind))
+        length, _, rest = rest.partition(":")
+        kind, _, times = rest.partition(":")
+        entries += [_entry(number(base), number(length), kind)] * min(
+            number(times or "1"), _LIST_MAX
+        )
     return entries
 
 
