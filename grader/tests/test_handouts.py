@@ -58,7 +58,7 @@ def test_a_handout_has_the_form(lab):
     opening = text.partition("\n## ")[0]
     assert f"make grade LAB={lab.name}" in spans(opening)
     assert re.search(r"reference\sis\sabout\s\d+\slines", opening)
-    assert all(name in opening for name in lab.spec.tasks)
+    assert all(name in opening for name in [*lab.spec.tasks, "(basics.md)"])
 
     (figure,) = tokens(section(text, "The idea"), "image")
     assert len(figure.content.split()) >= 15, "the figure needs a description"
