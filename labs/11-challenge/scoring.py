@@ -25,13 +25,13 @@ class Record:
     metadata: float | None = None
 
 
-_records: WeakKeyDictionary[Bench, Record] = WeakKeyDictionary()
+_records: WeakKeyDictionary[Bench, dict[int, Record]] = WeakKeyDictionary()
 _gate: list[Check] = []
 
 
 def record_of(bench: Bench) -> Record:
-    """The bench's record."""
-    return _records.setdefault(bench, Record())
+    """The bench's record, for the seed that it has now."""
+    return _records.setdefault(bench, {}).setdefault(bench.settings.seed, Record())
 
 
 def gate(points: int, read: str) -> Callable[[CheckFunction], Check]:
