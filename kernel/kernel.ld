@@ -38,12 +38,14 @@ SECTIONS {
     } :text
 
     /* The student's variables are kept together, so that a reset can put them back, and on
-     * pages of their own, so that a touch of them can be made to fault. */
+     * pages of their own, so that a touch of them can be made to fault. A fence, which is a
+     * read-only page, stands between them and the kernel's. */
     . = ALIGN(4096);
     .data : AT(ADDR(.data) - KERNEL_BASE) {
         writable_start = .;
         student_data_start = .; *.student.o(.data .data.*) student_data_end = .;
         . = ALIGN(4096);
+        data_fence = .; . += 4096;
         *(.data .data.*)
         *(.got .got.*)
         image_load_end = . - KERNEL_BASE;
@@ -52,8 +54,10 @@ SECTIONS {
         . = ALIGN(4096);
         student_bss_start = .; *.student.o(.bss .bss.* COMMON) student_bss_end = .;
         . = ALIGN(4096);
-        student_data_copy = .; . += student_data_end - student_data_start;
         lab_state_start = .; *(.bss.lab_state) lab_state_end = .;
+        . = ALIGN(4096);
+        bss_fence = .; . += 4096;
+        student_data_copy = .; . += student_data_end - student_data_start;
         *(.bss .bss.* COMMON)
         /* The rest of the image is the arena. */
         . = ALIGN(4096);

@@ -32,6 +32,8 @@ MISDEEDS = {
     ),
     "held": ("memset(phys_to_ptr(0x101000, 8), 0, 8);", "it is allocated, by `a = drain`"),
     "beyond": ("phys_to_ptr(PADDR_NONE, 8);", "beyond PHYS_LIMIT. That is PADDR_NONE"),
+    "past-the-structure": ("memset((void *)bitmap, 0, 20000);", "far past the end of a variable"),
+    "past-a-static": ("memset((void *)&zero, 0, zero + 20000);", "far past the end of a variable"),
     "opcode": ('__asm__ volatile("ud2");', r"invalid opcode \(#UD\)"),
     "division": ("zero = address / zero;", "Undefined behaviour: a division by zero"),
     "overflow": (

@@ -7,6 +7,7 @@
 #include "cpu/watchdog.h"
 #include "cpu/x86.h"
 #include "memory/ledger.h"
+#include "memory/paging.h"
 #include "memory/window.h"
 
 static struct trap_claim *claims[VECTORS];
@@ -36,6 +37,8 @@ static void page_fault(struct trap_frame *frame)
     paddr_t physical = window_address(address);
     if (address - STACKS_BASE < (uintptr_t)CPUS_MAX * STACK_STRIDE)
         crash_in_trap(frame, "stack-overflow");
+    else if (in_a_fence(address))
+        crash_in_trap(frame, "overrun");
     else if (physical == PADDR_NONE)
         crash_in_trap(frame, "page-fault access=%s address=%#lx", access, (unsigned long)address);
     else if (!window_fill(address, write))

@@ -4,7 +4,7 @@
 
 #define LARGE_SIZE 0x200000
 
-extern char writable_start[];
+extern char writable_start[], data_fence[], bss_fence[];
 
 paddr_t image_start = IMAGE_START;
 struct region image_tables;
@@ -31,13 +31,19 @@ void page_map(uintptr_t address, paddr_t frame, pte_t flags)
     *page_entry(address, 0, true) = frame | flags | PAGE_PRESENT;
 }
 
+bool in_a_fence(uintptr_t address)
+{
+    return address - (uintptr_t)data_fence < FRAME_SIZE ||
+           address - (uintptr_t)bss_fence < FRAME_SIZE;
+}
+
 /* Small pages, so that the code and the constants can be read-only. The CPU finds the bits that it
  * would set already set, so any change to these tables is damage. */
 static void map_image(void)
 {
     for (uintptr_t page = KERNEL_BASE; page < KERNEL_BASE + IMAGE_END; page += FRAME_SIZE) {
         bool below = page < KERNEL_BASE + IMAGE_START;
-        bool constant = !below && page < (uintptr_t)writable_start;
+        bool constant = (!below && page < (uintptr_t)writable_start) || in_a_fence(page);
         page_map(page, below ? page - KERNEL_BASE : image_address((void *)page),
                  PAGE_ACCESSED | PAGE_DIRTY | (constant ? 0 : PAGE_WRITABLE));
     }

@@ -44,6 +44,9 @@ static inline unsigned page_index(uintptr_t address, int level)
     return (address >> (12 + 9 * level)) % 512;
 }
 
+/* Whether this is in one of the read-only pages that follow the lab's variables. */
+bool in_a_fence(uintptr_t address);
+
 /* Where the loader has put the image, and the page tables that map it, which never change. */
 extern paddr_t image_start;
 extern struct region image_tables;

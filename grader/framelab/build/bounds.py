@@ -20,20 +20,19 @@ _PRIVILEGED = re.compile(
     rb"|mov\w*[ \t][^;\n]*,[ \t]*(%cr[04])\b)",
     re.I | re.M,
 )
-_INLINE = re.compile(
-    rb"^[ \t]*#(?:APP| Start of file scope inline)(.*?)#(?:NO_APP| End of|\Z)", re.S | re.M
-)
+_STRING_OR_COMMENT = re.compile(rb'"(?:[^"\\\n]|\\.)*"|#.*')
 
 
 def check_assembly(source: Source, assembly: bytes) -> None:
     """Refuse the instructions that only a cheat has a use for."""
-    for block in _INLINE.finditer(assembly):
-        if found := _PRIVILEGED.search(block[1]):
-            what = f"uses `{found[1].decode()}`" if found[1] else f"sets {found[2].decode()}"
-            raise Unusable(
-                f"{source.path} {what}. Ports, model-specific registers and the CPU's mode belong "
-                "to the kernel. To print, use kprintf()."
-            )
+    if b"asm" not in source.text:  # The search would slow every other build.
+        return
+    if found := _PRIVILEGED.search(_STRING_OR_COMMENT.sub(b"", assembly)):
+        what = f"uses `{found[1].decode()}`" if found[1] else f"sets {found[2].decode()}"
+        raise Unusable(
+            f"{source.path} {what}. Ports, model-specific registers and the CPU's mode belong "
+            "to the kernel. To print, use kprintf()."
+        )
 
 
 def check_sections(source: Source, sections: list[Section]) -> None:

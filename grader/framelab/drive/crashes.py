@@ -38,6 +38,7 @@ _STOPS = {
     "handler. Something has destroyed the IDT, the GDT or the page tables.",
     "shutdown": "The code switched the machine off.",
     "halted": "The code halted the CPU, and nothing will wake it.",
+    "fatal": "The code put the machine into a state that the emulator cannot go on from.",
     "runaway": "The code never returned, and has disabled the kernel's watchdog.",
 }
 
@@ -89,6 +90,11 @@ def _message(reply: Reply, model: Model) -> str:
             return (
                 "Stack overflow: the code ran off its 64 KiB of stack, into the guard page. "
                 "Look for recursion that does not end, or for a large local array."
+            )
+        case "overrun":
+            return (
+                "The code wrote far past the end of a variable, or of the structure that it was "
+                "given. Check the pointer and the length: is it the structure, or its table?"
             )
         case "hang":
             return _hang(reply)

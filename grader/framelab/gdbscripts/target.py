@@ -1,5 +1,6 @@
 """Reads the stopped kernel. GDB cannot fault a page in, so untouched memory reads as poison."""
 
+import re
 import struct
 from functools import cache, cached_property
 from typing import Any
@@ -14,6 +15,10 @@ _POISON = b"\x5a"
 _WINDOWS = {4: (0x8000_0000, 1 << 30), 8: (0xFFFF_C000_0000_0000, 1 << 44)}
 _HIGHMEM_BASE, _HIGHMEM_SLOTS = 0x7800_0000, 0x8000
 
+_NAME_MAX = 32
+_FIRST_NAME = re.compile(r"\b(?!sizeof\b)[A-Za-z_]\w*")
+_GIVEN_FILE = re.compile(r"(^|/)(kernel/\w+|labs/[^/]+/given)/[^/]+$")
+
 
 class GdbTarget:
     """A framelab.model.lab.Target. It remembers what it has read, so make one for each stop."""
@@ -25,7 +30,7 @@ class GdbTarget:
         self._read_in_frame = cache(self._fetch)
 
     def value(self, expression: str) -> Any:
-        found = gdb.parse_and_eval(expression)
+        found = gdb.parse_and_eval(_FIRST_NAME.sub(_as_given, expression, count=1))
         found.fetch_lazy()  # in one request, and not in one for each field
         return plain(found)
 
@@ -45,8 +50,10 @@ class GdbTarget:
         return bytes(data)
 
     def allocator(self) -> str | None:
-        running = gdb.parse_and_eval("running_allocator")
-        return running["name"].string() if int(running) else None
+        if not self.value("running_allocator"):
+            return None
+        name = _try_read(self.value("running_allocator->name"), _NAME_MAX)
+        return name.partition(b"\0")[0].decode("ascii", errors="replace")
 
     def _fetch(self, frame: int, offset: int, length: int) -> bytes:
         direct = frame * FRAME_SIZE < self._window_size
@@ -73,6 +80,21 @@ class GdbTarget:
         for slot, frame in enumerate(self._slots[1:], 1):
             pages.setdefault(frame, []).append(_HIGHMEM_BASE + slot * FRAME_SIZE)
         return pages
+
+
+def _as_given(name: re.Match[str]) -> str:
+    """A variable of the given code, although the student may have used its name as well."""
+    symbol, _ = gdb.lookup_symbol(name[0])
+    if not symbol or not symbol.symtab or _GIVEN_FILE.search(symbol.symtab.filename):
+        return name[0]
+    return _qualified(name[0])
+
+
+@cache  # GDB searches every file.
+def _qualified(name: str) -> str:
+    listing = gdb.execute(f"info variables -q -n ^{name}$", to_string=True) or ""
+    files = filter(_GIVEN_FILE.search, re.findall(r"^File (.*):$", listing, re.M))
+    return next((f"'{file}'::{name}" for file in files), name)
 
 
 def _try_read(pointer: int, length: int) -> bytes:

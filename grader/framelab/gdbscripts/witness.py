@@ -20,6 +20,9 @@ def serve(answers_fd: int) -> None:
             answer: dict[str, object]
             try:
                 answer = {"snapshot": _look(request["socket"], request["lab"])}
+            except (gdb.MemoryError, MemoryError) as error:
+                # Readers check each pointer of the lab's, so this comes of the kernel's own.
+                answer = {"error": repr(error), "damaged": True}
             except Exception as error:
                 answer = {"error": repr(error)}
             print(json.dumps(answer), file=answers, flush=True)
