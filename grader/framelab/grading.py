@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 
-from framelab import isolation, process
+from framelab import ignored, isolation, process
 from framelab.checking.bench import Bench
 from framelab.checking.check import checks_of
 from framelab.labs import Lab, parser_lab
@@ -68,6 +68,7 @@ def grade(
             pool.shutdown(cancel_futures=True)
             raise
     notes = [f"{given.name}: {remark}" for given in settings.maps for remark in given.remarks]
+    notes += ignored.notes(settings.submission, labs)
     notes += isolation.notes(settings.submission.tree)
     return Grade(settings.seed, [results[lab] for lab in labs], notes)
 

@@ -17,6 +17,8 @@ enum port {
 
 static uint64_t idle_time;
 
+uint32_t serial_sent;
+
 void serial_init(void)
 {
     outb(LINE_CONTROL, 0x80); /* the next two bytes are the divisor: 115,200 baud */
@@ -34,6 +36,7 @@ void serial_put(char letter)
     while (!room)
         room = inb(LINE_STATUS) & FIFO_EMPTY ? FIFO_SIZE : 0;
     room--;
+    serial_sent++;
     outb(DATA, letter);
 }
 

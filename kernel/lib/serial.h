@@ -7,6 +7,9 @@
 void serial_init(void);
 void serial_put(char letter);
 
+/* How many bytes that has put. The host counts too, and so notices any that went round it. */
+extern uint32_t serial_sent;
+
 bool serial_has_input(void);
 
 /* Halts until a byte arrives. */

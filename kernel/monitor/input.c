@@ -100,4 +100,5 @@ COMMAND(quiet, "quiet", "stop prompting and echoing, for a program at the other 
     print_renew_ration();
     reply_ok();
     print(" inbox=%#llx inbox-size=%zu", image_address((const void *)inbox), sizeof inbox);
+    reply_sent();
 }

@@ -166,4 +166,5 @@ COMMAND(sync, "sync TOKEN", "repeat TOKEN, and show the instructions run since b
 {
     reply_ok();
     print(" %s clock=%llu", line->arguments[0], (count_t)serial_busy_time());
+    reply_sent();
 }

@@ -2,6 +2,7 @@
 #include "cpu/cpu.h"
 #include "cpu/meter.h"
 #include "cpu/watchdog.h"
+#include "lib/serial.h"
 #include "monitor/input.h"
 #include "monitor/journal.h"
 
@@ -25,6 +26,11 @@ ON_RESET(restart_journal)
 void reply_ok(void)
 {
     print("ok");
+}
+
+void reply_sent(void)
+{
+    print(" sent=%u", (unsigned)serial_sent);
 }
 
 bool reply_status(enum status status)

@@ -54,6 +54,9 @@ void monitor_reset(bool real_memory);
 /* A reply is begun by one of these, goes on with print(), and is ended by the monitor.
  * reply_status() returns whether the status was OK. */
 void reply_ok(void);
+
+/* Ends a reply with the number of bytes that the kernel has sent before this field. */
+void reply_sent(void);
 bool reply_status(enum status status);
 
 /* Replies that the line cannot be carried out, and why. */

@@ -13,6 +13,10 @@ from framelab import paths
 
 _KEEP_SECONDS = 24 * 60 * 60
 
+# A class makes entries by the thousand. Beyond the newest of a name, they go once no build can
+# still be about to link them.
+_KEEP_NEWEST, _IN_USE_SECONDS = 64, 10 * 60
+
 
 def folder(name: str, inputs: Iterable[str | bytes | Path], make: Callable[[Path], None]) -> Path:
     """The folder that `make` filled for these inputs. A path counts by its name and content."""
@@ -43,7 +47,11 @@ def _fill(done: Path, partial: Path, make: Callable[[Path], None]) -> None:
 
 
 def _prune(entries: Iterable[Path]) -> None:
+    ages = []
     for entry in entries:
         with suppress(OSError):  # Another grade may be pruning too.
-            if entry.stat().st_mtime < time.time() - _KEEP_SECONDS:
+            ages.append((time.time() - entry.stat().st_mtime, entry))
+    for rank, (age, entry) in enumerate(sorted(ages)):
+        if age > (_KEEP_SECONDS if rank < _KEEP_NEWEST else _IN_USE_SECONDS):
+            with suppress(OSError):
                 (shutil.rmtree if entry.is_dir() else os.unlink)(entry)

@@ -32,6 +32,11 @@ class Monitor:
         self._partial = bytearray()
         self._inbox = range(0)
         self.bytes_sent = 0
+        self._received = 0  # in the lines that have been taken
+        self._not_the_kernels = 0  # of those bytes: the firmware's, and the loader's
+        self._line_length = 0
+        self._began: int | None = None  # the count at the first look during this reply
+        self._look_at = 0.0
 
     def send(self, lines: list[str]) -> None:
         """Send a batch of a few KiB at most. All replies to the last one must have been read."""
@@ -52,10 +57,11 @@ class Monitor:
         """The next reply.
 
         The kernel's watchdog ends a command that hangs. For code that has disabled it, `backstop`
-        is how many instructions may pass in silence.
+        is how many instructions may pass before the reply is whole.
         """
         before: list[str] = []
         room = _OTHER_BYTES_MAX
+        self._began, self._look_at = None, time.monotonic() + _SILENCE
         while (text := self._line(backstop)).startswith(("#", "|")):
             before.append(text)
             room -= len(text) + 1
@@ -63,6 +69,8 @@ class Monitor:
                 raise Flood
         reply = parse_reply(text)
         reply.before = before
+        if "sent" in reply.fields and self._surplus(reply) != self._not_the_kernels:
+            raise Garbled("the kernel did not send all of it")
         return reply
 
     def await_start(self) -> None:
@@ -74,6 +82,12 @@ class Monitor:
         self._inbox = range(
             reply.number("inbox"), reply.number("inbox") + reply.number("inbox-size")
         )
+        self._not_the_kernels = self._surplus(reply)
+
+    def _surplus(self, reply: Reply) -> int:
+        """How many more bytes have come than the kernel says, in this latest reply, it has sent."""
+        before_field = self._received - self._line_length + reply.text.rfind(" sent=")
+        return (before_field - reply.number("sent")) % (1 << 32)
 
     def _line(self, backstop: int | None) -> str:
         while not self._lines:
@@ -83,17 +97,19 @@ class Monitor:
             self._partial = rest
             if len(rest) > (_REPLY_BYTES_MAX if rest.startswith(b"ok ") else _OTHER_BYTES_MAX):
                 raise Flood
-        return self._lines.popleft().decode(errors="replace").rstrip("\r")
+        line = self._lines.popleft()
+        self._line_length = len(line) + 1
+        self._received += self._line_length
+        return line.decode(errors="replace").rstrip("\r")
 
     def _read(self, backstop: int | None) -> bytes:
-        first = last = None
+        last = None
         alive_at = time.monotonic()
+        if backstop is not None and alive_at > self._look_at:  # A trickle is never silent.
+            self._count(backstop)
         while not select.select([self._emulator.serial_output], [], [], _SILENCE)[0]:
             self._emulator.check()
-            count = self._emulator.instructions()
-            first = count if first is None else first
-            if backstop is not None and count - first > backstop:
-                raise Stopped("runaway")
+            count = self._count(backstop)
             if backstop is not None and count == last:
                 self._notice_halt()
             if backstop is not None and count != last:
@@ -107,6 +123,15 @@ class Monitor:
             self._emulator.check()
             raise Garbled("the serial line closed")
         return data
+
+    def _count(self, backstop: int | None) -> int:
+        count = self._emulator.instructions()
+        self._look_at = time.monotonic() + _SILENCE
+        if backstop is not None:
+            self._began = count if self._began is None else self._began
+            if count - self._began > backstop:
+                raise Stopped("runaway")
+        return count
 
     def _notice_halt(self) -> None:
         ip = self._emulator.halted_at()

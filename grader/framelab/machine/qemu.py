@@ -109,6 +109,8 @@ class Qemu(Emulator):
             return self._qmp.execute(command, arguments)
         except ConnectionError as error:
             said = self._log.read_text(errors="replace").splitlines()
-            fatal = [line for line in said if "fatal:" in line]  # The registers follow it.
-            last = "".join(f" {line}" for line in fatal or said[-3:] if "warning" not in line)
+            fatal = any("qemu: fatal:" in line for line in said)
+            if fatal:  # QEMU's word for a guest that has done what it cannot emulate
+                raise Stopped("fatal") from error
+            last = "".join(f" {line}" for line in said[-3:] if "warning" not in line)
             raise FramelabError(f"QEMU ended with status {self._child.wait()}.{last}") from error

@@ -11,7 +11,7 @@ from framelab import isolation, paths, process, tools
 from framelab.build.image import Image
 from framelab.errors import FramelabError
 from framelab.isolation import limits
-from framelab.model.judge import Snapshot
+from framelab.model.judge import Snapshot, Violation
 
 # All of framelab that GDB may see, besides the lab's `given` folder.
 _IMPORTED = ("__init__.py", "errors.py", "labs.py", "paths.py", "gdbscripts", "model")
@@ -70,6 +70,12 @@ class Witness:
         if not line:
             raise self._ended()
         answer = json.loads(line)
+        if answer.get("damaged"):
+            raise Violation(
+                "damaged",
+                "GDB cannot read the kernel's own variables: a stray write has destroyed them, or "
+                "the page tables. Look for a wild pointer.",
+            )
         if "error" in answer:
             raise FramelabError(f"GDB could not read the machine: {answer['error']}")
         snapshot: Snapshot = answer["snapshot"]
