@@ -19,9 +19,9 @@ def with_checks(page: str, lab: Lab) -> str:
         if checks := [check for check in checks_of(lab) if check.section == anchor(heading[2])]:
             names = ", ".join(f"`{check.name}`" for check in checks)
             marks = len(ARCHES) * sum(check.points for check in checks)
-            text = f"Checks: {names} ({marks} marks)."
+            text = f"Checks: {names} ({marks}~marks)."  # No line ends at the tilde.
             lines = textwrap.wrap(text, WIDTH - 2, break_on_hyphens=False)
-            quote = "".join(f"> {line}\n" for line in lines)
+            quote = "".join(f"> {line.replace('~', ' ')}\n" for line in lines)
             page = f"{page[: heading.end()]}\n{quote}{page[heading.end() :]}"
     return page
 

@@ -173,3 +173,22 @@ def test_the_buddys_forty_frames_are_those_of_the_check_cut_as_the_model_cuts_th
     for order, (first,) in lab.module("given.blocks").blocks_of(free):
         orders[first : first + (1 << order)] = str(order) * (1 << order)
     assert f"         {frames}\norder    {''.join(orders)}\n" in handout(lab)
+
+
+def test_the_challenges_table_has_the_targets_that_are_scored():
+    lab = find_lab("challenge")
+    checks, text = lab.module("checks"), handout(lab)
+    targets = {
+        "single-frame-cost": [checks.SINGLE_TARGET],
+        "block-cost": [checks.ORDER_9_TARGET, checks.MIXED_TARGET],
+        "large-machine-cost": [checks.SINGLE_TARGET, checks.ORDER_9_TARGET],
+    }
+    for check in checks_of(lab):
+        if check.name in targets:
+            row = re.search(rf"(?m)^\| `{check.name}` \| (\d+) \|(.*)\|(.*)\|$", text)
+            assert int(row[1]) == 2 * check.points
+            for arch, cell in (("x86_64", row[2]), ("i386", row[3])):
+                stated = list(map(int, re.findall(r"\d{3,}", cell)))
+                assert stated == [target[arch] for target in targets[check.name]]
+    assert f"| {checks.METADATA_TARGET} bytes a frame |" in text
+    assert f"| {checks.SURVIVAL_TARGET}% of" in text
