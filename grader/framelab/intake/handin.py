@@ -119,6 +119,8 @@ def _take(lab: Lab, files: list[CFile], handin: HandIn) -> list[CFile]:
         return []
     if absent := [name for name, choice in choices.items() if not choice.answers]:
         handin.missing[lab.name] = f"No {' or '.join(absent)} was found."
+        if len(absent) < len(choices):
+            _add_stubs(lab, absent, handin)
     for name, choice in choices.items():
         for file in choice.answers:
             path = f"labs/{lab.folder.name}/{name}"
@@ -128,6 +130,14 @@ def _take(lab: Lab, files: list[CFile], handin: HandIn) -> list[CFile]:
                 note = f"{file.path} was taken for {name}{others}."
                 handin.notes.setdefault(lab.name, []).append(note)
     return [file for choice in choices.values() if not choice.untouched for file in choice.answers]
+
+
+def _add_stubs(lab: Lab, names: list[str], handin: HandIn) -> None:
+    """A lab builds only with all its files, and those that are there should earn their marks."""
+    for name in names:
+        stub = (lab.folder / name).read_bytes()
+        if stub.count(b"NOT_WRITTEN(") >= len(lab.spec.tasks[name]):  # Nobody has filled it in.
+            handin.files[f"labs/{lab.folder.name}/{name}"] = stub
 
 
 def _names(files: list[CFile]) -> str:

@@ -15,8 +15,8 @@ _NESTING_MAX = 5
 
 # Windows hides extensions, so a careful student ends up with two.
 C_SUFFIX = re.compile(r"\.c(-[\da-f-]+)?(\.c|\.txt)?$")
-# In a whole checkout, these hold the references, the given code, and copies made to be compiled.
-_NOT_THEIRS = re.compile(r"(^|/)(\d\d-[^/]+/(solution|given)|build/cache)/")
+# These hold the references, the given code, and the copies that framelab itself has made.
+_NOT_THEIRS = re.compile(r"(^|/)(\d\d-[^/]+/(solution|given)|build/cache|records/[^/]+/labs)/")
 
 
 @dataclass(frozen=True)

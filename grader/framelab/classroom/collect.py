@@ -1,0 +1,117 @@
+"""Reads each student's share of SOURCE into the records."""
+
+import itertools
+import re
+from collections.abc import Callable, Iterable
+
+from framelab.classroom.records import Receipt, Records, Register
+from framelab.course.keys import guess
+from framelab.course.rules import student_key
+from framelab.errors import FramelabError
+from framelab.intake.download import Download, Share
+from framelab.intake.handin import gather
+from framelab.intake.platforms import Student
+from framelab.labs import all_labs
+
+_NAME_BYTES_MAX = 120
+
+
+def collect(
+    download: Download,
+    only: list[str],
+    encoding: str | None,
+    records: Records,
+    advance: Callable[[], None],
+) -> list[str]:
+    """Returns the folders of the students that were read.
+
+    A class replaces the one that was there. Students named in `only`, or one alone, join it.
+    """
+    register, joining = records.register, bool(only) or download.alone
+    shares = download.shares
+    if only and download.alone:
+        shares = [Share(Student(only[0]), shares[0].pieces)]
+    elif only:
+        everyone = {str(index): share.student for index, share in enumerate(shares)}
+        shares = [shares[int(i)] for i in dict.fromkeys(i for n in only for i in find(n, everyone))]
+    if joining:
+        for share in shares:
+            share.student = _known_as(share.student, register)
+    names = _folders((share.student for share in shares), register)
+    records.save_register()  # First, so that a folder never changes hands.
+    for name, share in zip(names, shares, strict=True):
+        _read(name, share, encoding, records)
+        advance()
+    register.present = list(dict.fromkeys([*register.present * joining, *names]))
+    records.save_register()
+    return names
+
+
+def find(wanted: str, students: dict[str, Student]) -> list[str]:
+    """The keys of those who go by that name, id or address. It is an error if nobody does."""
+    found = [key for key, student in students.items() if _goes_by(student, wanted)]
+    if not found:
+        advice = guess(wanted, [one.name for one in students.values()], "grades.csv has the names.")
+        raise FramelabError(f"there is no student {wanted!r}. {advice}")
+    return found
+
+
+def aliases(student: Student) -> list[str]:
+    """All that a student goes by."""
+    both = f"{student.name} ({student.id})" if student.id else ""
+    return [alias for alias in (student.name, student.id, student.email, both) if alias]
+
+
+def _goes_by(student: Student, name: str) -> bool:
+    return student_key(name) in map(student_key, aliases(student))
+
+
+def _known_as(student: Student, register: Register) -> Student:
+    """Work that comes by mail has only a name, which may be that of someone in the download."""
+    if student.platform or student in register.folders.values():
+        return student
+    alike = [one for one in register.folders.values() if _goes_by(one, student.name)]
+    if len(alike) > 1:
+        raise FramelabError(
+            f"{student.name} may be {' or '.join(aliases(one)[-1] for one in alike)}. "
+            "Say which, with --student."
+        )
+    return alike[0] if alike else student
+
+
+def _folders(students: Iterable[Student], register: Register) -> list[str]:
+    """Each student's folder: a name that any file system takes, and tells from the others."""
+    known = {student: name for name, student in register.folders.items()}
+    taken = {name.casefold() for name in register.folders}
+    found = []
+    for student in students:
+        if student not in known:
+            words = re.sub(r"[^\w@.\u0300-\u1fff]+", "-", f"{student.name} {student.id}")
+            short = (
+                words.encode()[:_NAME_BYTES_MAX].decode(errors="ignore").strip("-.") or "student"
+            )
+            choices = itertools.chain([short], (f"{short}-{n}" for n in itertools.count(2)))
+            name = known[student] = next(one for one in choices if one.casefold() not in taken)
+            taken.add(name.casefold())
+            register.folders[name] = student
+        found.append(known[student])
+    return found
+
+
+def _read(name: str, share: Share, encoding: str | None, records: Records) -> None:
+    handin = gather(share.pieces, encoding=encoding)
+    # The platform's clock is to be trusted before the student's own.
+    times = {lab.name: share.time or handin.committed.get(lab.name) for lab in all_labs()}
+    receipt = Receipt(
+        share.student,
+        handin.refusal,
+        handin.unread,
+        handin.missing,
+        handin.ambiguous,
+        handin.notes,
+        handin.origins,
+        {lab: time.isoformat() for lab, time in times.items() if time},
+        share.late,
+        handin.commit,
+    )
+    records.save_handin(name, receipt, handin.files)
