@@ -27,7 +27,7 @@ def of_result(settings: Settings, lab: Lab) -> str:
             repr((chosen, settings.memory_mib, os.environ.get("FRAMELAB_CFLAGS", ""))),
             repr(tool_versions()),
             # One check of an allocator's lab also runs the student's parser.
-            *(_of_lab(one) + of_files(settings.submission, one) for one in _needed_by(lab)),
+            *(_of_lab(one) + of_files(settings.submission, one) for one in needed_by(lab)),
         ]
     )
 
@@ -62,7 +62,8 @@ def _version(program: str) -> str:
     return (build_cache.folder("version", key, ask) / "version").read_text()
 
 
-def _needed_by(lab: Lab) -> list[Lab]:
+def needed_by(lab: Lab) -> list[Lab]:
+    """The labs whose files a grade of this one reads."""
     parser = parser_lab()
     return [lab, parser] if parser and parser != lab else [lab]
 

@@ -50,7 +50,7 @@ class Plan:
 
     def job(self, name: str, lab: Lab) -> Job:
         """This student's lab, ready to be sent."""
-        files = self.records.files(name, fingerprint._needed_by(lab))
+        files = self.records.files(name, fingerprint.needed_by(lab))
         return Job(self.fingerprint(name, lab), self.settings, lab.name, files, self.no_isolation)
 
     def run(self, runner: Callable[[Iterator[Job]], Outcomes], advance: Callable[[], None]) -> None:
