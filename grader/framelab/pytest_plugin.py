@@ -6,7 +6,7 @@ from typing import Any
 
 import pytest
 
-from framelab import course, paths, settings
+from framelab import course, isolation, paths, settings
 from framelab.checking.bench import Bench
 from framelab.checking.check import Check, checks_of
 from framelab.errors import FramelabError
@@ -23,11 +23,13 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption("--tree", type=Path, default=paths.ROOT, metavar="DIR", help="grade this tree")
     settings.add_options(group.addoption)
     course.add_option(group.addoption)
+    isolation.add_option(group.addoption)
 
 
 def pytest_configure(config: pytest.Config) -> None:
     """Read the options."""
     try:
+        isolation.require(config.option.no_isolation, config.option.tree)
         rules = course.load(config.option.course)
         config.stash[_LABS] = rules.labs
         config.stash[_SETTINGS] = settings.from_options(config.option, config.option.tree, rules)

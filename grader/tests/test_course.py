@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from framelab import paths
+from framelab.checking.check import checks_of
 from framelab.course import Course, load, student_view
 from framelab.course.writing import files_of, public_part
 from framelab.errors import FramelabError
@@ -112,6 +113,16 @@ def test_it_reads_back_as_it_is_written(course, tmp_path):
         ('["03-bitmap", "tour"]', "[3]", "labs: each item must be text"),
         ("word-scan", "word_scan", 'no check "word_scan". Did you mean word-scan?'),
         ("bitmap/dma", "dma", 'hidden: "dma" must be LAB/CHECK, such as "bitmap/dma"'),
+        (
+            '"tour"]\nhidden = [',
+            '"tour", "challenge"]\nhidden = ["challenge/long-workloads", ',
+            "hidden: other checks build on challenge/long-workloads",
+        ),
+        (
+            '"bitmap/dma"',
+            ", ".join(f'"tour/{check.name}"' for check in checks_of(all_labs()[0])),
+            "hidden: students could earn nothing in tour",
+        ),
         ("bitmap/dma", "buddy/seeding", "hidden: buddy is not in this course"),
         ("server.txt", "sever.txt", "Did you mean server.txt?"),
         ("logs/server.txt", "course.toml", "maps: "),
@@ -139,6 +150,14 @@ def test_a_mistake_is_named_with_its_key_and_a_suggestion(write, old, new, said)
     with pytest.raises(FramelabError) as raised:
         load(write(WHOLE.replace(old, new)))
     assert said in str(raised.value)
+
+
+def test_the_manuals_example_is_a_course(write):
+    example = (paths.ROOT / "docs/course.md").read_text().split("```toml")[1].split("```")[0]
+    file = write(example)
+    (file.parent / "server.txt").write_text(LOG)
+    (file.parent / "laptop.txt").write_text(f"Linux version 6\n{LOG}" * 2)
+    assert load(file).weight("buddy") == 3
 
 
 def test_all_mistakes_are_named_at_once(write):

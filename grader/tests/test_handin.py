@@ -20,6 +20,7 @@ FILES = {TOUR: b"caf\xe9\r\n", "labs/03-bitmap/bitmap.c": b""}
 def test_it_packs_the_students_files_and_grades_the_archive(tmp_path):
     tour, tree = find_lab("tour"), tmp_path / "my work"
     plant(tour, bugs_of(tour)[0].edits, tree)
+    (tree / TOUR).write_text((tree / TOUR).read_text(), "utf-16")
     (tree / "labs/00-tour/tour.h").write_text("#error not mine to change")
     (tmp_path / "course.toml").write_text(
         'format = 1\nlabs = ["tour", "bitmap"]\n[due]\ntour = 2001-01-01T00:00:00Z\n'
@@ -29,7 +30,7 @@ def test_it_packs_the_students_files_and_grades_the_archive(tmp_path):
     assert done.returncode == 0, done.stderr
     assert "PASS  tour/" in done.stdout and "FAIL  tour/" in done.stdout
     assert f"Debug: framelab debug '{tree}' --check tour/" in done.stdout
-    assert "NOT PACKED: the bitmap lab, because labs/03-bitmap/bitmap.c is missing." in done.stdout
+    assert "NOT PACKED: labs/03-bitmap/bitmap.c is missing." in done.stdout
     assert "tour is overdue: with no extension, 0% of it counts." in done.stdout
     with zipfile.ZipFile(tree / "handin.zip") as archive:
         assert archive.namelist() == ["handin.json", TOUR]

@@ -65,14 +65,6 @@ def test_a_read_only_install_holds_no_solution_and_works(tmp_path):
     run_in(far, "chmod", "-R", "a-w", site)
     try:
         tries_it(far, *python, python_path=site)
-        (far / "commands").write_text("frame")
-        said = run_in(
-            far / "tree",
-            *(*python, "debug", *TOUR, "--live", "--batch", "../commands"),
-            python_path=site,
-            env={"XDG_CACHE_HOME": str(far / "cache"), "PYTHONDONTWRITEBYTECODE": "1"},
-        )
-        assert "labs/00-tour/tour.c" in said
     finally:
         run_in(far, "chmod", "-R", "u+w", site)
     # Root can write there all the same.
@@ -100,3 +92,8 @@ def test_pip_installs_it(tmp_path, way):
     installed = contents(next(tmp_path.glob("venv/lib/*/site-packages/framelab")))
     assert leaks({path: text for path, text in installed.items() if ".pyc" not in path}) == []
     tries_it(far, tmp_path / "venv/bin/framelab", **alone)
+
+    (far / "commands").write_text("frame")
+    debug = [tmp_path / "venv/bin/framelab", "debug", *TOUR, "--batch", "../commands"]
+    said = run_in(far / "tree", *debug, env={"XDG_CACHE_HOME": str(far / "cache")}, **alone)
+    assert "labs/00-tour/tour.c" in said

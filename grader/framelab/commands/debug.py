@@ -9,7 +9,7 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from framelab import course, paths, process, settings, tools
+from framelab import course, paths, process, tools
 from framelab.checking.bench import Bench, CaseFailed
 from framelab.checking.check import Check, checks_of
 from framelab.commands import one_lab
@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
 def _from_options(args: argparse.Namespace) -> tuple[Settings, Lab, Check | None]:
     # A check runs on the course's seed and maps. Practice stays on the machine's real RAM.
     rules = course.load(args.course) if args.check else None
-    return settings.from_options(args, args.tree, rules), *_subject(args.lab, args.check)
+    return one_lab.settings_for(args, rules), *_subject(args.lab, args.check)
 
 
 def _from_code(args: argparse.Namespace) -> tuple[Settings, Lab, Check | None]:
@@ -80,7 +80,7 @@ def _from_code(args: argparse.Namespace) -> tuple[Settings, Lab, Check | None]:
     assert check
     if args.check and _subject(lab.name, args.check) != (lab, check):
         raise FramelabError(f"the replay code is for {lab.name}/{check.name}, not {args.check}.")
-    chosen = replay.settings(settings.from_options(args, args.tree))
+    chosen = replay.settings(one_lab.settings_for(args))
     return chosen, lab, replace(check, function=replay.run)
 
 

@@ -7,9 +7,10 @@ from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
 
-from framelab import course, settings
+from framelab import course, isolation, settings
 from framelab.checking.check import checks_of
 from framelab.course import handin
+from framelab.course.tree import stubs_of
 from framelab.errors import FramelabError
 from framelab.grading import grade
 from framelab.labs import Lab
@@ -18,7 +19,7 @@ from framelab.report import terminal
 from framelab.report.text import printable
 from framelab.results import Grade
 from framelab.settings import Settings
-from framelab.submission import Submission, Unusable
+from framelab.submission import Submission, Unusable, read_within
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="FILE", help=f"default: DIR/{handin.NAME}")
     settings.add_options(parser.add_argument)
     course.add_option(parser.add_argument)
+    isolation.add_option(parser.add_argument)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -40,7 +42,8 @@ def run(args: argparse.Namespace) -> int:
     if out.suffix.lower() != ".zip":
         raise FramelabError(f"the archive is a zip, so its name must end in .zip, unlike {out}.")
     chosen.submission.check(labs)
-    files, left_out = _collect(chosen.submission, labs)
+    isolation.require(args.no_isolation, args.tree)
+    files, left_out = _collect(args.tree, labs)
     handin.write(out, files)
     if handin.unpack(out) != files:
         raise FramelabError(f"{out} does not read back as it was written. Do not hand it in.")
@@ -59,15 +62,15 @@ def run(args: argparse.Namespace) -> int:
     return 2 if result.exit_status == 2 else 0
 
 
-def _collect(submission: Submission, labs: list[Lab]) -> tuple[dict[str, bytes], list[str]]:
-    """The files, and a line for each lab that cannot be packed."""
+def _collect(tree: Path, labs: list[Lab]) -> tuple[dict[str, bytes], list[str]]:
+    """The files as they are, and a line for each that cannot be packed."""
     files: dict[str, bytes] = {}
     left_out = []
-    for lab in labs:
+    for path in stubs_of(labs):
         try:
-            files |= {source.path: source.text for source in submission.take(lab)}
+            files[path] = read_within(tree, path)
         except Unusable as problem:
-            left_out.append(f"NOT PACKED: the {lab.name} lab, because {problem}")
+            left_out.append(f"NOT PACKED: {problem}")
     if not files:
         raise FramelabError("\n".join(["there is nothing to hand in.", *left_out]))
     return files, left_out

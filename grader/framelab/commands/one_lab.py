@@ -3,8 +3,9 @@
 import argparse
 from contextlib import closing
 
-from framelab import settings
+from framelab import isolation, settings
 from framelab.checking.bench import Bench
+from framelab.course import Course
 from framelab.labs import Lab, all_labs, find_lab
 
 
@@ -13,6 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     settings.add_tree(parser)
     parser.add_argument("--lab", metavar="NAME", help="default: bitmap, or else the first")
     settings.add_options(parser.add_argument)
+    isolation.add_option(parser.add_argument)
 
 
 def add_replay(parser: argparse.ArgumentParser) -> None:
@@ -27,8 +29,14 @@ def named(name: str | None) -> Lab:
     return find_lab(name) if name else next((lab for lab in labs if lab.name == "bitmap"), labs[0])
 
 
+def settings_for(args: argparse.Namespace, course: Course | None = None) -> settings.Settings:
+    """The settings, if the tree's code may be run here."""
+    isolation.require(args.no_isolation, args.tree)
+    return settings.from_options(args, args.tree, course)
+
+
 def bench_for(args: argparse.Namespace) -> "closing[Bench]":
     """The lab's bench: on x86_64, unless the other is asked for."""
-    chosen, lab = settings.from_options(args, args.tree), named(args.lab)
+    chosen, lab = settings_for(args), named(args.lab)
     chosen.submission.check([lab])
     return closing(Bench(chosen, lab, chosen.arches[-1]))

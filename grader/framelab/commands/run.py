@@ -3,7 +3,6 @@
 import argparse
 from contextlib import closing
 
-from framelab import settings
 from framelab.checking.bench import Bench
 from framelab.commands import one_lab
 from framelab.console import converse
@@ -25,7 +24,7 @@ def run(args: argparse.Namespace) -> int:
             converse(bench)
         return 0
     replay = read_replay(args.replay)
-    chosen, lab = replay.settings(settings.from_options(args, args.tree)), find_lab(replay.lab)
+    chosen, lab = replay.settings(one_lab.settings_for(args)), find_lab(replay.lab)
     if args.lab and find_lab(args.lab) != lab:
         raise FramelabError(f"the replay code is for the {lab.name} lab, not {args.lab}.")
     chosen.submission.check([lab])

@@ -6,6 +6,7 @@ from framelab.course.pages import TEMPLATES, with_pages
 from framelab.course.rules import Course
 from framelab.course.writing import files_of, public_part
 from framelab.errors import FramelabError
+from framelab.labs import Lab
 
 # An instructor or a student may well make these their own.
 _ADAPTABLE = ("README.md", ".gitignore", ".gitattributes", ".vscode/", ".devcontainer/", ".clang")
@@ -19,7 +20,7 @@ def grader_files(course: Course) -> dict[str, bytes]:
 def student_files(course: Course) -> dict[str, bytes]:
     """For students: no solution, no hidden check, and the public part of course.toml."""
     files = _framelab(course)
-    for path, functions in stubs_of(course).items():
+    for path, functions in stubs_of(course.labs).items():
         if files[path].count(b"NOT_WRITTEN()") < functions:
             raise FramelabError(
                 f"{path} has been worked on in framelab's own tree, so students would get that "
@@ -35,11 +36,11 @@ def student_files(course: Course) -> dict[str, bytes]:
     return files | ignored | files_of(public_part(course))
 
 
-def stubs_of(course: Course) -> dict[str, int]:
+def stubs_of(labs: list[Lab]) -> dict[str, int]:
     """The files that students write, each with the number of its functions."""
     return {
         f"labs/{lab.folder.name}/{name}": len(tasks)
-        for lab in course.labs
+        for lab in labs
         for name, tasks in lab.spec.tasks.items()
     }
 

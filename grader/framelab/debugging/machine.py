@@ -7,7 +7,7 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from framelab import process, tools
+from framelab import isolation, tools
 from framelab.build.image import Builder, Image
 from framelab.debugging import transcript
 from framelab.debugging.history import History
@@ -47,7 +47,7 @@ class DebugMachine:
         arch = self.settings.arches[-1]
         builder = Builder(self.settings.submission, arch, self.plan.profile, self._folder)
         self.image: Image = builder.image(self.plan.labs, self.plan.loader)
-        _, listing = process.run([tools.binutil("nm").path(), str(self.image.elf)])
+        listing = isolation.examine([tools.binutil("nm").path()], self.image.elf)
         rows = [row for row in map(str.split, listing.splitlines()) if len(row) == 3]
         rows.sort(key=lambda row: row[1].isupper())  # A student's static name hides no global.
         self.symbols = {name: int(address, 16) for address, _, name in rows}
