@@ -13,7 +13,7 @@ from .given.model import ArrayStack, FreeList
 ARRAY = Subject("stack", ArrayStack, most_memory=512 * MIB)
 LARGE_ARRAY = Subject("stack", ArrayStack, most_memory=16 * GIB)
 # A list writes to every frame, so each needs real memory behind it.
-LIST = Subject("freelist", FreeList, most_memory=2 * MIB)
+LIST = Subject("freelist", FreeList, most_memory=4 * MIB)
 LARGE_LIST = Subject("freelist", FreeList, most_memory=16 * MIB)
 
 

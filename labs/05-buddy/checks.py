@@ -134,7 +134,7 @@ def large_maps(bench: Bench) -> None:
     """Machines of many GiB are drained in large blocks, freed, and drained again."""
     drain = ["a = drain 1024", "b = drain 32", "c = drain"]
     for memory in BUDDY.memories(bench):
-        if not memory.is_small:
+        if memory.is_large:
             BUDDY.run(bench, memory, *drain, "free c", "free a", "free b", "stats", *drain)
 
 

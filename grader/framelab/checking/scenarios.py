@@ -15,7 +15,6 @@ from framelab.submission import Unusable
 # Counts that wrap to something small in 32 bits, in bytes, or in a sum.
 HUGE_COUNTS = (1 << 31, (1 << 32) + 1, (1 << 52) + 1, 1 << 63, (1 << 64) - 1)
 
-_REFILLED_MAX = 32 * MIB // FRAME_SIZE
 _TWO_REGIONS = maps.named("two-regions", maps.ram(MIB, 0x110000), maps.ram(0x120000, 0x130000))
 
 
@@ -74,7 +73,7 @@ def refills(bench: Bench, subject: Subject, look: str = "inspect") -> None:
     subject.run(bench, _TWO_REGIONS, *first)
 
     def trial(memory: Memory) -> None:
-        if memory.usable.count > _REFILLED_MAX:
+        if memory.is_large:
             subject.run(bench, memory, "a = alloc", "b = alloc", "free a", "c = alloc", "free b")
         else:
             subject.run(bench, memory, "a = drain", "free a", "a = drain")

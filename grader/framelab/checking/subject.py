@@ -30,6 +30,11 @@ class Memory:
         """Whether it is cheap enough for every check to use."""
         return self.usable.count <= 4096
 
+    @property
+    def is_large(self) -> bool:
+        """Whether it is too large to drain frame by frame."""
+        return self.usable.count > _SINGLE_FRAMES_MAX
+
     def regions(self) -> list[str]:
         """The commands that describe it."""
         return [f"region {r.start * FRAME_SIZE:#x} {r.stop * FRAME_SIZE:#x}" for r in self.usable]
