@@ -35,6 +35,8 @@ def measure(lab, scale, *names):
 
 def test_the_buddy_takes_and_frees_a_frame_within_700_instructions(room):
     costs = measure("buddy", Scale(16 * MIB, 16 * MIB, 300, 1), *SINGLES)
+    # On 1 GiB the home leaves no block below order 4, so each round splits and merges four times.
+    costs["empty, 1 GiB"] = measure("buddy", Scale(GIB, GIB, 300, 1), "empty")["empty"]
     assert max(costs.values()) <= 700 * room, costs
 
 

@@ -1,5 +1,5 @@
 /* The buddy allocator. One function, release(), turns any run of frames into free blocks. It
- * seeds the regions, gives back what a request leaves of its block, and frees. */
+ * seeds the regions, gives back what is trimmed from a block, and frees. */
 #include "buddy.h"
 
 static count_t round_up(count_t value, count_t unit)
@@ -19,9 +19,8 @@ static inline void flip(struct buddy *buddy, block_t block, int order)
     buddy->free_bits[order][bit / WORD_BITS] ^= 1ULL << bit % WORD_BITS;
 }
 
-static inline void add_block(struct buddy *buddy, block_t block, int order)
+static inline void add_block(struct buddy *buddy, enum zone zone, block_t block, int order)
 {
-    enum zone zone = zone_of(buddy->first + block);
     block_t next = buddy->heads[zone][order];
     buddy->links[block] = (struct links){.next = next, .previous = NO_BLOCK};
     if (next != NO_BLOCK)
@@ -31,9 +30,8 @@ static inline void add_block(struct buddy *buddy, block_t block, int order)
     flip(buddy, block, order);
 }
 
-static inline void remove_block(struct buddy *buddy, block_t block, int order)
+static inline void remove_block(struct buddy *buddy, enum zone zone, block_t block, int order)
 {
-    enum zone zone = zone_of(buddy->first + block);
     struct links links = buddy->links[block];
     if (links.next != NO_BLOCK)
         buddy->links[links.next].previous = links.previous;
@@ -47,14 +45,15 @@ static inline void remove_block(struct buddy *buddy, block_t block, int order)
 
 static inline void coalesce(struct buddy *buddy, block_t block, int order)
 {
+    enum zone zone = zone_of(buddy->first + block);
     for (; order < MAX_ORDER; order++) {
         block_t other = block ^ (1U << order);
         if (!is_free(buddy, other, order))
             break;
-        remove_block(buddy, other, order);
+        remove_block(buddy, zone, other, order);
         block &= other; /* the lower of the two */
     }
-    add_block(buddy, block, order);
+    add_block(buddy, zone, block, order);
 }
 
 /* Frees a run of frames, as the largest blocks that are aligned and fit. */
@@ -149,9 +148,13 @@ enum status buddy_alloc(struct buddy *buddy, count_t count, enum zone zone, padd
             block_t block = buddy->heads[from][order];
             if (block == NO_BLOCK || (1U << order) < count)
                 continue;
-            remove_block(buddy, block, order);
-            /* Splitting and trimming are one step: all that is left over goes back. */
-            release(buddy, buddy->first + block + count, (1U << order) - count);
+            remove_block(buddy, from, block, order);
+            while (order > 0 && count <= 1U << (order - 1)) { /* split */
+                order--;
+                add_block(buddy, from, block + (1U << order), order);
+            }
+            if (count < 1U << order) /* trim */
+                release(buddy, buddy->first + block + count, (1U << order) - count);
             *address = address_of(buddy->first + block);
             return OK;
         }

@@ -12,7 +12,7 @@ BUGS = [
     ),
     Bug(
         "merged-block-stays-on-the-lower-list",
-        [("        remove_block(buddy, other, order);\n", "")],
+        [("        remove_block(buddy, zone, other, order);\n", "")],
         "coalescing",
         "is marked free twice: in a block of order 1, and in one of order",
     ),
@@ -110,8 +110,8 @@ BUGS = [
         [
             ("block + count, (1U << order) - count);", "block + whole, (1U << order) - whole);"),
             (
-                "            remove_block(buddy, block, order);\n",
-                "            remove_block(buddy, block, order);\n            count_t "
+                "            remove_block(buddy, from, block, order);\n",
+                "            remove_block(buddy, from, block, order);\n            count_t "
                 "whole = count > 1 ? 2ULL << (63 - __builtin_clzll(count - 1)) : 1;\n",
             ),
         ],
@@ -158,7 +158,8 @@ BUGS = [
                 "        release(buddy, region.first + kept, region.count - kept);\n",
                 "        release(buddy, region.first + kept, region.count - kept);\n"
                 "        if (region.count == 1 && !kept)\n"
-                "            add_block(buddy, region.first - buddy->first, 0);\n",
+                "            add_block(buddy, zone_of(region.first), "
+                "region.first - buddy->first, 0);\n",
             )
         ],
         "seeding",
