@@ -18,8 +18,8 @@ from framelab.store import Store
 # Each job has an emulator and a GDB. More than two would not fit in a course platform's memory.
 _JOBS_MAX = 2
 
-# Is told the lab, the check and the architecture as each check ends, from any thread.
-Progress = Callable[[str, str, str], None]
+# Is told the lab's name and the result as each check ends, from any thread.
+Progress = Callable[[str, CheckResult], None]
 
 
 class Abandoned(Exception):
@@ -47,10 +47,10 @@ def grade(
     settings.submission.check(labs)
     sys.setswitchinterval(0.0005)  # or one emulator idles while the other's replies are judged
     results = {lab: result for lab in labs if store and (result := store.recall(lab))}
-    progress = progress or (lambda lab, check, arch: None)
+    progress = progress or (lambda lab, check: None)
     for result in results.values():
         for check in result.checks:
-            progress(result.name, check.name, check.arch)
+            progress(result.name, check)
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _JOBS_MAX)) as pool:
 
         def submit(lab: Lab) -> list[Future[LabResult]]:
@@ -91,7 +91,7 @@ def _job(
         result = LabResult(lab.name, notes=bench.notes)
         for check in checks:
             result.checks.append(bench.grade(check))
-            progress(lab.name, check.name, arch)
+            progress(lab.name, result.checks[-1])
         return result
 
 

@@ -7,10 +7,9 @@ from functools import partial
 from typing import NoReturn
 
 from framelab import fingerprint
-from framelab.checking.check import checks_of
 from framelab.grading import Abandoned, Preview, grade
 from framelab.labs import Lab
-from framelab.report import terminal
+from framelab.report.live import progress_of
 from framelab.report.text import failure_lines, printable
 from framelab.results import CheckResult, Grade
 from framelab.settings import Settings
@@ -72,14 +71,12 @@ def _grade(
     files: dict[Lab, str],
 ) -> Grade:
     """Raises Abandoned if these labs' files are saved again meanwhile."""
-    total = len(settings.arches) * sum(len(checks_of(lab)) for lab in labs)
-    with terminal.live_progress(total) as show:
+    with progress_of(settings, labs) as show:
 
-        def progress(lab: str, check: str, arch: str) -> None:
+        def progress(lab: str, check: CheckResult) -> None:
             if not _look(settings, labs).items() <= files.items():
                 raise Abandoned
-            if show:
-                show(lab, check, arch)
+            show(lab, check)
 
         return grade(settings, labs, progress, store, preview)
 

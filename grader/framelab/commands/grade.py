@@ -5,10 +5,10 @@ from functools import partial
 from pathlib import Path
 
 from framelab import course, isolation, settings
-from framelab.checking.check import checks_of
 from framelab.errors import FramelabError
 from framelab.grading import grade
 from framelab.report import json, terminal
+from framelab.report.live import progress_of
 from framelab.results import Grade
 from framelab.store import Store
 
@@ -45,8 +45,7 @@ def run(args: argparse.Namespace) -> int:
 
         watch(chosen, labs, store, report)
 
-    total = len(chosen.arches) * sum(len(checks_of(lab)) for lab in labs)
-    with terminal.live_progress(total) as progress:
+    with progress_of(chosen, labs) as progress:
         result = grade(chosen, labs, progress, store)
     report(result)
     return result.exit_status
