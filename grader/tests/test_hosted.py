@@ -89,7 +89,9 @@ def test_gradescope(tmp_path, export, container):
 
     plant(TOUR, BUG.edits, root / "submission/my work")
     results, tests = run_gradescope(root, container)
-    assert "Debug: make debug REPLAY=" in "".join(test["output"] for test in tests.values())
+    assert (
+        f"Debug: make debug CHECK=tour/{BUG.check} REPLAY=" in tests[f"tour/{BUG.check}"]["output"]
+    )
     assert tests[f"tour/{BUG.check}"]["status"] == "failed"
     hidden = {name for name, test in tests.items() if test["visibility"] == "after_published"}
     assert hidden == {"tour/joining"}

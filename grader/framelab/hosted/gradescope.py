@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from framelab import course
-from framelab.classroom.standings import Standings
 from framelab.hosted.assignment import Assignment, bundled
 from framelab.hosted.marking import mark
 from framelab.intake import read_handin
 from framelab.model.wording import plural
 from framelab.report import terminal
 from framelab.report.findings import findings, first_to_fix
+from framelab.report.leaderboard import figures_of
 from framelab.report.text import message_of, printable
 from framelab.results import CheckResult, Grade, LabResult
 
@@ -67,12 +67,11 @@ class _Results:
 
     def _tests(self, lab: LabResult) -> Iterator[dict[str, Any]]:
         """One for each check, with both architectures in it."""
-        first_with_cause = {
-            id(check): finding.shown for finding in findings(lab) for check in finding.checks
-        }
+        causes = findings(self._open_part(lab))
+        first_with_cause = {id(check): cause.shown for cause in causes for check in cause.checks}
 
         def told(check: CheckResult) -> str:
-            first = first_with_cause[id(check)]
+            first = first_with_cause.get(id(check), check)
             if check.status == "passed":
                 return f"{check.arch}: passed"
             if check.failure and check is not first:
@@ -95,11 +94,9 @@ class _Results:
             }
 
     def _standing(self, lab: LabResult) -> Iterator[tuple[str, float, bool]]:
-        alone = Standings()
-        alone.add("", self._open_part(lab))
-        for rank in alone.leaderboard():
-            yield lab.name, rank.score, True
-            yield from ((name, value, "percent" in name) for name, value in rank.measures.items())
+        if figures := figures_of(lab):
+            yield lab.name, self._open_part(lab).score, True
+            yield from ((name, value, "percent" in name) for name, value in figures.items())
 
 
 def main(root: Path) -> None:
