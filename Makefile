@@ -11,6 +11,7 @@ option = $(if $(call given,$1),--$2 $(call quote,$($1)))
 OPTIONS = $(foreach lab,$(call given,LAB),--lab $(call quote,$(lab))) $(call option,ARCH,arch) \
           $(call option,EMULATOR,emulator) $(call option,BOOT,boot) $(call option,SEED,seed) \
           $(call option,MAP,map) $(if $(filter-out 0,$(call given,SOLUTION)),--solution)
+REPORTING = $(call option,HTML,html) $(if $(filter-out 0,$(call given,WATCH)),--watch)
 
 ifneq ($(call given,CC),)
 export FRAMELAB_CC := $(CC)
@@ -34,8 +35,8 @@ help: ## show this list
 setup: ## install what is missing; the other targets do this by themselves
 	@sh scripts/setup $(EXTRAS)
 
-grade: setup ## grade your work in labs/
-	@$(FRAMELAB) grade $(OPTIONS)
+grade: setup ## grade your work in labs/; WATCH=1 does so at each save, HTML=file draws it
+	@$(FRAMELAB) grade $(OPTIONS) $(REPORTING)
 
 run: setup ## boot a lab to the kernel's monitor
 	@$(FRAMELAB) run $(OPTIONS) $(call option,REPLAY,replay)

@@ -5,7 +5,7 @@ MORE_OPTIONS := SOLUTION=1
 .PHONY: demo test campaigns mutants seeds fresh figures site lint format bench
 
 demo: setup ## grade the reference solutions
-	@$(FRAMELAB) grade --solution $(OPTIONS)
+	@$(FRAMELAB) grade --solution $(OPTIONS) $(REPORTING)
 
 test: ## run framelab's own tests
 	@sh scripts/setup test
@@ -23,8 +23,8 @@ seeds: ## grade right solutions and planted bugs on many seeds, with gcc and cla
 	@sh scripts/setup test
 	@$(BIN)/python grader/campaigns/seeds.py
 
-fresh: ## try the README's commands in a clean Debian root; needs sudo
-	@sh scripts/fresh
+fresh: ## try the README's commands on clean Debian 12 and 13, or SUITE=name; needs sudo
+	@sh scripts/fresh $(call given,SUITE)
 
 figures: setup ## remake the handouts' figures and worked examples
 	@$(BIN)/python grader/figures
