@@ -40,6 +40,7 @@ _OPTIONAL = (
     "-fno-shrink-wrap",  # a crash early in a function still has a whole backtrace
     "-fno-toplevel-reorder",  # commands and allocators register in the order they are written
     "-fno-stack-clash-protection",
+    "-fno-tree-switch-conversion",  # with it, gcc 14 switches on half of a 64-bit value on i386
     "-fno-tree-loop-distribute-patterns",  # or memset() may be compiled into a call to itself
 )
 # Used with the sanitiser, where the compiler knows them.
