@@ -72,7 +72,7 @@ def grade(mutant: Mutant, arch: str, checks: Iterable[Check]) -> Outcome:
                 continue
             except CaseFailed as failed:
                 assert failed.run.violation
-                share, reason = 0, failed.run.violation.message
+                share, reason = 0, f"On {failed.case.title}: {failed.run.violation}"
             except (FramelabError, Unspecified, Unusable) as trouble:
                 return Outcome("error", check.name, arch, str(trouble))
             except Exception as fault:  # A model that a strange reply has tripped up.
