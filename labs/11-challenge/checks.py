@@ -1,11 +1,12 @@
 """The checks of the challenge: first the gate, with UBSan, and then the score, without."""
 
 from contextlib import closing
+from dataclasses import replace
 
 from framelab.checking import maps, scenarios
 from framelab.checking.bench import Bench, CaseFailed
 from framelab.checking.check import check
-from framelab.checking.subject import Subject
+from framelab.checking.subject import Subject, allocator_of
 from framelab.checking.workloads import churn
 from framelab.measuring import workloads
 from framelab.measuring.gauge import TOO_COSTLY, Gauge, Trial
@@ -28,6 +29,8 @@ AROUND_2_MIB = (
     maps.named("lopsided", maps.ram(0x103000, 0x4A5000), maps.ram(0x4A7000, 0x4B1000)),
     maps.flat(0x800),
 )
+# The first region has room for the largest home. The second is over 2^16 words of 64 bits away.
+FAR_APART = maps.named("16-gib-apart", maps.ram(MIB, 68 * MIB), maps.ram(0x400200000, 0x400210000))
 
 # Instructions for an alloc and a free.
 SINGLE_TARGET = {"x86_64": 100, "i386": 180}
@@ -43,10 +46,10 @@ LIMIT = 200_000_000  # instructions for one line of a workload
 @gate(points=1, read="task-1-starting")
 def starting(bench: Bench) -> None:
     """It starts on every map that has room, with a home that is allowed."""
-    for memory in SMALL.memories(bench):
-        SMALL.run(bench, memory, "alloc")
-    for memory in SMALL.memories(bench, with_room=False):
-        bench.run(SMALL.case(memory))
+    for machine in bench.maps:
+        memory = SMALL.fit(bench, machine)
+        if bench.run(SMALL.case(memory)).last_reply.ok:  # The model has judged a refusal.
+            SMALL.run(bench, memory, "alloc")
 
 
 @gate(points=2, read="task-2-taking-a-block")
@@ -105,6 +108,17 @@ def bad_frees(bench: Bench) -> None:
 def gather(bench: Bench) -> None:
     """Scattered frames: all, or none."""
     scenarios.gathers(bench, SMALL)
+    memory = LARGE.fit(bench, FAR_APART)
+    try:
+        started = allocator_of(bench.run(replace(LARGE.case(memory), limit=LIMIT)))
+        take = [f"drain {size}" for size in BLOCK_SIZES[::-1]]
+        free = [f"free {run[-1] * FRAME_SIZE:#x}" for run in started.free]
+        gathers = [f"gather {len(free) + 1}", f"gather {len(free)}"]
+        bench.run(replace(LARGE.case(memory, *take, *free, *gathers), limit=LIMIT, rehearsal=None))
+    except CaseFailed as failed:
+        # A design may be too large or too slow for this map. That is for the score to show.
+        if failed.run.violation and failed.run.violation.rule not in TOO_COSTLY:
+            raise
 
 
 @gate(points=1, read="common-mistakes")
