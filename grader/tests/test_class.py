@@ -157,6 +157,7 @@ def test_a_changed_check_or_seed_puts_results_out_of_date(graded, tmp_path):
     assert "0 labs to grade" in run_class(source, out, *OPTIONS).stdout
 
 
+@pytest.mark.campaign
 def test_one_student_alone_joins_the_class(graded, tmp_path):
     source, out = graded
     before = scores(out)
@@ -165,9 +166,16 @@ def test_one_student_alone_joins_the_class(graded, tmp_path):
     write(tmp_path, {"mail/tour.c": TOUR_RIGHT})
     run_class(tmp_path / "mail", out, *OPTIONS, "--student", "essay")
     assert scores(out) == {**before, "twice": "50", "essay": "50"}
+
+    done = run_class(source, out, *OPTIONS)
+    assert (scores(out)["essay"], scores(out)["ada"]) == ("50", before["李雷"])
+    assert "until --student takes SOURCE's, for: essay." in done.stderr
+    run_class(source, out, *OPTIONS, "--student", "essay")
+    assert table(out)["essay"]["status"] == "empty"
     assert "Did you mean ada?" in run_class(source, out, *OPTIONS, "--student", "adda").stderr
 
 
+@pytest.mark.campaign
 def test_the_graders_trouble_is_no_mark_and_is_tried_again(tmp_path):
     source, out = write(tmp_path / "in", {"ada/tour.c": TOUR_RIGHT}), tmp_path / "out"
     hasty = {**os.environ, "FRAMELAB_PATIENCE": "0.001", "FRAMELAB_ISOLATION": "none"}
@@ -255,6 +263,7 @@ def test_a_killed_run_leaves_no_process_and_resumes(tmp_path, how):
     assert not list(out.rglob("*yours*"))
 
 
+@pytest.mark.campaign
 def test_a_worker_that_dies_costs_nothing_and_a_terminal_gets_a_bar(tmp_path):
     source, out = write(tmp_path / "in", {"ada/tour.c": TOUR_RIGHT}), tmp_path / "out"
     ours, theirs = pty.openpty()

@@ -120,6 +120,7 @@ def test_a_roster_is_read_as_spreadsheets_save_it(tmp_path, text, encoding):
         (b"name\nada\n", "no column `student`"),
         (b"student\nZo\xeb\n", "--encoding"),
         (b"student,handed_in\nada,01/02/2026 10:00\n", "line 2: '01/02/2026 10:00' is not a time"),
+        (b"student\n", "names no student"),
         (b"student\nada\nada\n", "two rows for ada"),
         (b"PK\3\4", "Save it as CSV"),
     ],
@@ -139,6 +140,13 @@ def test_the_roster_matches_only_what_is_beyond_doubt(tmp_path):
     }
     matched = roster.read(tmp_path / "book", None).match(students)
     assert {key: member.student.id for key, member in matched.items()} == {"by number": "1234"}
+
+
+def test_repositories_match_without_their_common_prefix(tmp_path):
+    book = b"LastName,FirstName,ID,SIS Login ID,Section\nDoe,Jane,1,j-doe,A\nRoe,Rick,2,rroe,A\n"
+    students = {name: Student(f"os-lab-{name}") for name in ("j-doe", "rroe")}
+    matched = roster.read(write(tmp_path, {"book": book}) / "book", None).match(students)
+    assert [member.student.name for member in matched.values()] == ["Doe, Jane", "Roe, Rick"]
 
 
 def test_the_leaderboard_ranks_by_marks_and_then_by_instructions():

@@ -108,6 +108,15 @@ def test_a_file_that_is_passed_over_is_named(tmp_path):
     assert handin.remarks([BITMAP]) == ["bitmap.c was taken for bitmap.c, and not bitmap_old.c."]
 
 
+def test_a_missing_file_is_stood_in_for_by_its_stub(tmp_path):
+    lab = find_lab("stack")
+    handin = read_handin(
+        write(tmp_path, {"stack.c": (lab.folder / "solution/stack.c").read_bytes()})
+    )
+    assert handin.files["labs/04-stack/freelist.c"] == (lab.folder / "freelist.c").read_bytes()
+    assert handin.remarks([lab]) == ["No freelist.c was found."]
+
+
 def test_a_whole_checkout_gives_its_stubs_and_never_its_references(tmp_path):
     for part in ("labs", "kernel"):
         shutil.copytree(paths.ROOT / part, tmp_path / "tree" / part)

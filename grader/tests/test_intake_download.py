@@ -25,6 +25,10 @@ submission_11:
     :email: zoe@example.edu
   :created_at: &1 2026-03-01 23:59:01.123456000 -08:00
   :history: [!ruby/object:ActiveSupport::TimeWithZone {utc: *1}]
+  :results:
+    output: 'a line
+
+'
 ...
 submission_12:
   :submitters:

@@ -2,14 +2,16 @@
 
 import itertools
 import re
+import sys
 from collections.abc import Callable, Iterable
 
+from framelab.classroom import progress
 from framelab.classroom.records import Receipt, Records, Register
 from framelab.course.keys import guess
 from framelab.course.rules import student_key
 from framelab.errors import FramelabError
 from framelab.intake.download import Download, Share
-from framelab.intake.handin import gather
+from framelab.intake.handin import HandIn, gather
 from framelab.intake.platforms import Student
 from framelab.labs import all_labs
 
@@ -21,30 +23,46 @@ def collect(
     only: list[str],
     encoding: str | None,
     records: Records,
-    advance: Callable[[], None],
+    warn: Callable[[str, list[str]], None],
 ) -> list[str]:
-    """Returns the folders of the students that were read.
+    """Returns the folders of the students that this run is about.
 
     A class replaces the one that was there. Students named in `only`, or one alone, join it.
     """
     register, joining = records.register, bool(only) or download.alone
-    shares = download.shares
-    if only and download.alone:
-        shares = [Share(Student(only[0]), shares[0].pieces)]
-    elif only:
-        everyone = {str(index): share.student for index, share in enumerate(shares)}
-        shares = [shares[int(i)] for i in dict.fromkeys(i for n in only for i in find(n, everyone))]
+    shares = _chosen(download, only)
     if joining:
         for share in shares:
             share.student = _known_as(share.student, register)
     names = _folders((share.student for share in shares), register)
+    if joining:
+        others = [name for name in register.separate if name not in names]
+        register.separate = others + names * download.alone
     records.save_register()  # First, so that a folder never changes hands.
-    for name, share in zip(names, shares, strict=True):
-        _read(name, share, encoding, records)
-        advance()
-    register.present = list(dict.fromkeys([*register.present * joining, *names]))
+
+    # Work that came by mail must outlast the next run on the download that it corrects.
+    kept = [] if joining else register.separate
+    with progress.shown("Reading", len(names), quiet=True) as advance:
+        for name, share in zip(names, shares, strict=True):
+            if name not in kept:
+                _read(name, share, encoding, records)
+            advance()
+    present = dict.fromkeys([*register.present * joining, *names, *kept])
+    warn("work that was given alone still counts, until --student takes SOURCE's, for", kept)
+    warn("no longer in SOURCE", [name for name in register.present if name not in present])
+    register.present = list(present)
     records.save_register()
-    return names
+    return names if joining else register.present
+
+
+def _chosen(download: Download, only: list[str]) -> list[Share]:
+    if not only:
+        return download.shares
+    if download.alone:
+        return [Share(Student(only[0]), download.shares[0].pieces)]
+    everyone = {str(index): share.student for index, share in enumerate(download.shares)}
+    found = dict.fromkeys(index for name in only for index in find(name, everyone))
+    return [download.shares[int(index)] for index in found]
 
 
 def find(wanted: str, students: dict[str, Student]) -> list[str]:
@@ -83,13 +101,12 @@ def _folders(students: Iterable[Student], register: Register) -> list[str]:
     """Each student's folder: a name that any file system takes, and tells from the others."""
     known = {student: name for name, student in register.folders.items()}
     taken = {name.casefold() for name in register.folders}
-    found = []
+    found, system = [], sys.getfilesystemencoding()
     for student in students:
         if student not in known:
             words = re.sub(r"[^\w@.\u0300-\u1fff]+", "-", f"{student.name} {student.id}")
-            short = (
-                words.encode()[:_NAME_BYTES_MAX].decode(errors="ignore").strip("-.") or "student"
-            )
+            short = words.encode(system, "ignore")[:_NAME_BYTES_MAX].decode(system, "ignore")
+            short = short.strip("-.") or "student"
             choices = itertools.chain([short], (f"{short}-{n}" for n in itertools.count(2)))
             name = known[student] = next(one for one in choices if one.casefold() not in taken)
             taken.add(name.casefold())
@@ -99,7 +116,10 @@ def _folders(students: Iterable[Student], register: Register) -> list[str]:
 
 
 def _read(name: str, share: Share, encoding: str | None, records: Records) -> None:
-    handin = gather(share.pieces, encoding=encoding)
+    try:
+        handin = gather(share.pieces, encoding=encoding)
+    except Exception as fault:  # No hand-in, however strange, may stop the class.
+        handin = HandIn(unread=[f"framelab could not read the hand-in: {fault!r}."])
     # The platform's clock is to be trusted before the student's own.
     times = {lab.name: share.time or handin.committed.get(lab.name) for lab in all_labs()}
     receipt = Receipt(

@@ -70,6 +70,7 @@ class Register:
 
     folders: dict[str, Student] = field(default_factory=dict)
     present: list[str] = field(default_factory=list)
+    separate: list[str] = field(default_factory=list)  # their work was given alone, and stands
 
 
 class Records:

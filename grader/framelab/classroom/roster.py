@@ -1,7 +1,8 @@
 """The list of who is in the course: Canvas's gradebook, Moodle's worksheet, or one of your own."""
 
+import os
 import re
-from collections.abc import Iterator
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -45,8 +46,11 @@ class Roster:
             for alias in member.aliases:
                 by_alias.setdefault(student_key(alias), set()).add(member)
         claims: dict[Member, list[str]] = {}
+        # Repositories are often called ASSIGNMENT-LOGIN.
+        shared = os.path.commonprefix([student.name for student in students.values()])
         for key, student in students.items():
-            for alias in filter(None, (student.id, student.email, student.name)):
+            login = student.name[shared.rfind("-") + 1 :]
+            for alias in filter(None, (student.id, student.email, student.name, login)):
                 fitting = [
                     one
                     for one in by_alias.get(student_key(alias), ())
@@ -76,7 +80,7 @@ def read(file: Path, encoding: str | None) -> Roster:
     """Raises FramelabError."""
     for rows in sheets.readings(file, encoding):
         for index, (_, row) in enumerate(rows):  # There may be a title above the headings.
-            if {"student", "identifier"} & set(map(heading, row)):
+            if {"student", "identifier", "lastname"} & set(map(heading, row)):
                 return _roster(file, row, rows[index + 1 :])
     raise FramelabError(
         f"{file} has no column `student`, and is neither Canvas's gradebook nor Moodle's "
@@ -86,16 +90,22 @@ def read(file: Path, encoding: str | None) -> Roster:
 
 def _roster(file: Path, headings: list[str], rows: list[tuple[int, list[str]]]) -> Roster:
     roster, keys = Roster(), list(map(heading, headings))
-    is_canvas = {"id", "section"} <= set(keys) and headings[0] == "Student"
+    # A list of one's own may have these two columns too, but would not spell them as Canvas does.
+    is_canvas = {"ID", "Section"} <= set(headings) or "sis login id" in keys
     for line, row in rows:
         cells = dict(zip(keys, row, strict=False))
-        if is_canvas and cells.get("student") == "Points Possible":
+        if "lastname" in cells:  # Canvas can be set to export the name in two columns.
+            cells["student"] = ", ".join(filter(None, [cells["lastname"], cells.get("firstname")]))
+        if heading(cells.get("student", "")) == "points possible":
             roster.maximum = dict(zip(headings, row, strict=False))
         elif student := _student(cells, is_canvas):
             time = cells.get("handed in") or cells.get("last modified (submission)", "")
             roster.members.append(Member(student, cells, _time(time, f"{file}, line {line}")))
-    for twice in _repeated(roster.members):
-        raise FramelabError(f"{file} has two rows for {twice.name}. Leave one out, or add ids.")
+    if not roster.members:
+        raise FramelabError(f"{file} names no student.")
+    student, count = Counter(member.student for member in roster.members).most_common(1)[0]
+    if count > 1:
+        raise FramelabError(f"{file} has two rows for {student.name}. Leave one out, or add ids.")
     return roster
 
 
@@ -104,18 +114,10 @@ def _student(cells: dict[str, str], is_canvas: bool) -> Student | None:
         number = re.search(r"\d+$", cells.get("identifier", ""))
         name = cells.get("full name") or cells.get("identifier", "")
         return number and Student(name, "moodle", number[0], cells.get("email address", ""))
-    name, number_text = cells["student"], cells.get("id", "")
+    name, number_text = cells["student"], cells.get("id", "").removesuffix(".0")
     if not name:
         return None
     return Student(name, "canvas" * is_canvas, number_text, cells.get("email", ""))
-
-
-def _repeated(members: list[Member]) -> Iterator[Student]:
-    seen: set[Student] = set()
-    for member in members:
-        if member.student in seen:
-            yield member.student
-        seen.add(member.student)
 
 
 def _time(text: str, where: str) -> datetime | None:
@@ -124,7 +126,7 @@ def _time(text: str, where: str) -> datetime | None:
     with suppress(ValueError):
         return datetime.strptime(text, _MOODLE_TIME)
     with suppress(ValueError):
-        return datetime.fromisoformat(re.sub(" ?(Z|UTC)$", "+00:00", text))
+        return datetime.fromisoformat(re.sub(" ?(Z|UTC)$", "+00:00", text.replace("/", "-")))
     raise FramelabError(
         f"{where}: {text!r} is not a time as in 2030-03-01 17:00, or 2030-03-01T17:00+01:00."
     )

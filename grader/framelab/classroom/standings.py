@@ -20,9 +20,11 @@ class Standings:
 
     def add(self, name: str, result: LabResult) -> None:
         """A check of code that is unwritten or does not build says nothing about the check."""
+        failures = [check.failure for check in result.checks if check.failure]
+        untouched = not result.score and failures and all(one.unwritten for one in failures)
         for check in result.checks:
             failure = check.failure
-            idle = failure and (failure.cause == "build" or failure.unwritten)
+            idle = untouched or (failure and (failure.cause == "build" or failure.unwritten))
             counts = self._statuses.setdefault((result.name, check.name, check.arch), Counter())
             counts["not run" if idle else check.status] += 1
         measured = [check for check in result.checks if check.measures]

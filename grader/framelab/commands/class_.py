@@ -2,6 +2,7 @@
 
 import argparse
 import codecs
+import io
 import re
 import sys
 from collections import Counter
@@ -53,6 +54,8 @@ def run(args: argparse.Namespace) -> int:
     """0 if everyone has been graded, whatever their marks; 1 if the grader has left some undone."""
     if bool(args.source) == bool(args.reproduce):
         raise FramelabError("give either SOURCE, to grade a class, or --reproduce NAME.")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Names come in any script, whatever the locale.
+        sys.stdout.reconfigure(errors="backslashreplace")
     isolation.require(args.no_isolation)
     for tool in (tools.compiler(), tools.NASM, tools.GDB, *map(tools.qemu, ARCHES)):
         tool.path()  # One message now is better than one for each student.
@@ -83,9 +86,7 @@ def _grade(args: argparse.Namespace) -> int:
             for name, content in files_of(rules).items():
                 out.write(f"{_KEPT_COURSE}/{name}", content)
             records = Records(out)
-            count = len(args.student) or len(handed.shares)
-            with progress.shown("Reading", count, quiet=True) as advance:
-                names = collect(handed, args.student, args.encoding, records, advance)
+            names = collect(handed, args.student, args.encoding, records, _warn_of)
 
             arches = (args.arch,) if args.arch else ARCHES
             plan = Plan(records, rules.settings(Submission(root), arches=arches), args.no_isolation)
@@ -106,7 +107,7 @@ def _check(handed: download.Download, args: argparse.Namespace) -> None:
         raise FramelabError(f"{args.source} is one student's work, so --student can name only one.")
     odd = [one.student.name for one in handed.shares if re.search("%[89A-F].", one.student.name)]
     if odd:
-        _warn(f"names such as {odd[0]} are not in UTF-8. Try --encoding cp437, cp932 or gbk.")
+        _warn(f"names such as {odd[0]!r} are not in UTF-8. Try --encoding cp437, cp932 or gbk.")
 
 
 def _work(plan: Plan, labs: list[Lab], students: int, args: argparse.Namespace) -> None:
@@ -126,6 +127,9 @@ def _work(plan: Plan, labs: list[Lab], students: int, args: argparse.Namespace) 
 def _advise(table: list[marks.Mark], rules: course.Course, args: argparse.Namespace) -> None:
     """Say what may make a mark other than the instructor means it to be."""
     doubts = {
+        "these labs count, though nobody has a mark in them (--lab chooses)": [
+            lab for lab in table[0].labs if not (args.lab or any(one.labs[lab] for one in table))
+        ],
         "no time of hand-in is known, so no lateness is counted, for": [
             mark.name for mark in table if mark.undated
         ],
@@ -137,9 +141,7 @@ def _advise(table: list[marks.Mark], rules: course.Course, args: argparse.Namesp
         ),
     }
     for doubt, names in doubts.items():
-        if names:
-            more = f" and {len(names) - _NAMES_SHOWN} more" * (len(names) > _NAMES_SHOWN)
-            _warn(f"{doubt}: {'; '.join(names[:_NAMES_SHOWN])}{more}.")
+        _warn_of(doubt, names)
 
 
 def _sum_up(table: list[marks.Mark], root: Path) -> int:
@@ -168,6 +170,12 @@ def _reproduce(args: argparse.Namespace) -> int:
 
 def _warn(text: str) -> None:
     print(f"framelab: {printable(text)}", file=sys.stderr)
+
+
+def _warn_of(what: str, names: list[str]) -> None:
+    if names:
+        more = f" and {len(names) - _NAMES_SHOWN} more" * (len(names) > _NAMES_SHOWN)
+        _warn(f"{what}: {'; '.join(names[:_NAMES_SHOWN])}{more}.")
 
 
 def _positive(text: str) -> int:

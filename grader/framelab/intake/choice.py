@@ -1,18 +1,14 @@
 """Decides which of a student's C files answers one stub. Between two answers, it does not guess."""
 
-import codecs
 import re
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import PurePosixPath
 
 from framelab.intake.search import C_SUFFIX, CFile, plain_name
 from framelab.labs import Lab
 
 # What platforms, browsers and file managers add to a name that they have seen before.
-_REPEAT = r"([-_ ]\d+|-[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}| ?\(\d+\)|( -)? copy)*"
-_COMMENT = re.compile(r"/\*.*?(\*/|\Z)|//[^\n]*", re.DOTALL)
-_DEFINITION = re.compile(r"\b(\w+)\s*\([^;{}()]*\)\s*\{")
+_REPEAT = r"([-_ ]\d+|-[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}| ?\(\d+\)|( -)? copy){0,4}"
 
 
 @dataclass(frozen=True)
@@ -29,48 +25,30 @@ def choose(lab: Lab, name: str, files: list[CFile]) -> Choice:
     functions = set(lab.spec.tasks[name])
     pattern = re.compile(f"(copy of )?{re.escape(PurePosixPath(name).stem)}{_REPEAT}")
     named = [file for file in files if pattern.fullmatch(_stem(file))]
-    stub = _code((lab.folder / name).read_bytes())
+    stub = CFile(name, (lab.folder / name).read_bytes())
     stubs = [file for file in named if _is_stub(file, stub)]
-    written = [file for file in named if file not in stubs]
-    renamed = [
-        file
-        for file in files
-        if functions <= _defined(file.text) and file not in named and not _is_stub(file, stub)
-    ]
+    written = [file for file in named if not _is_stub(file, stub)]
+    defining = [file for file in files if functions <= file.defines and not _is_stub(file, stub)]
     # A `list.c` that never mentions the lab's functions belongs to something else.
-    fitting = [file for file in written if any(one in _code(file.text) for one in functions)]
-    answers = _distinct(fitting or renamed or written)
+    fitting = [file for file in written if any(one in file.code for one in functions)]
+    answers = _distinct(fitting or defining or written)
     if not answers:
         return Choice(stubs[:1], [], bool(stubs))
-    return Choice(answers, _distinct([*answers, *renamed])[len(answers) :], False)
+    return Choice(answers, _distinct([*answers, *defining])[len(answers) :], False)
 
 
 def _stem(file: CFile) -> str:
     return C_SUFFIX.sub("", plain_name(file.path.rpartition("/")[2])).strip()
 
 
-def _is_stub(file: CFile, stub: str) -> bool:
+def _is_stub(file: CFile, stub: CFile) -> bool:
     """Comments do not count, so that the stub of an earlier release is known too."""
-    return "NOT_WRITTEN" in stub and _code(file.text).split() == stub.split()
+    return "NOT_WRITTEN" in stub.code and file.code.split() == stub.code.split()
 
 
 def _distinct(files: list[CFile]) -> list[CFile]:
     """One of each text. Line endings and encodings make no difference."""
     found: dict[str, CFile] = {}
     for file in files:
-        found.setdefault("\n".join(_decoded(file.text).strip().splitlines()), file)
+        found.setdefault("\n".join(file.decoded.strip().splitlines()), file)
     return list(found.values())
-
-
-@lru_cache(maxsize=256)
-def _defined(text: bytes) -> frozenset[str]:
-    return frozenset(_DEFINITION.findall(_code(text)))
-
-
-def _code(text: bytes) -> str:
-    return _COMMENT.sub(" ", _decoded(text))
-
-
-def _decoded(text: bytes) -> str:
-    wide = text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return text.decode("utf-16" if wide else "utf-8-sig", errors="replace")

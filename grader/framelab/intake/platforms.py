@@ -18,6 +18,10 @@ _AUTOLAB = re.compile(r"(?P<name>[^@\s]+@[^_\s]+)_(?P<attempt>\d+)_(?P<file>.+)"
 _CANVAS_ANONYMOUS = re.compile(r"(?P<late>LATE_)?(?P<name>anon_[^\W_]+)_\d+_(?P<file>.+)")
 _CANVAS_TEXT = re.compile(r"(?P<name>.*?)(?P<late>_LATE)?_(?P<id>\d+)_(?P<file>(text|link)\.html)")
 _CANVAS_IDS = re.compile(r"(?=_(\d+)_(\d+)_(.+))")
+# Stray ends of documents, and the output of every attempt, which can take gigabytes to parse.
+_GRADESCOPE_NOISE = re.compile(
+    rb"^\.\.\.\r?$|^  :(results|history):.*?(?=^  :|^submission_|\Z)", re.MULTILINE | re.DOTALL
+)
 
 
 @dataclass(frozen=True)
@@ -93,11 +97,11 @@ def _canvas_upload(name: str) -> Label | None:
 def _gradescope(metadata: bytes) -> dict[str, Label]:
     import yaml  # Only this platform needs it.
 
-    # Real exports have stray ends of documents. The base loader builds only strings, lists and
-    # dicts, whatever Ruby's tags say, so a student number keeps its leading zeros.
+    # The base loader builds only strings, lists and dicts, whatever Ruby's tags say. So a student
+    # number keeps its leading zeros.
     loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
     try:
-        document = yaml.load(re.sub(rb"(?m)^\.\.\.\r?$", b"", metadata), loader)
+        document = yaml.load(_GRADESCOPE_NOISE.sub(b"", metadata), loader)
         return {name: _gradescope_label(name, facts) for name, facts in document.items()}
     except (yaml.YAMLError, AttributeError, TypeError) as error:
         raise FramelabError(

@@ -42,6 +42,8 @@ class Repository:
 
     def __init__(self, git_folder: Path, ours: Path) -> None:
         self._objects, self._ours = git_folder.absolute() / "objects", ours
+        if not _GIT.locate():
+            raise Unreadable("is a git repository, and git is not installed")
         _refuse_borrowing(git_folder)
         self.commit = _head(git_folder)
         (ours / "refs").mkdir()

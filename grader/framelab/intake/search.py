@@ -1,10 +1,12 @@
 """Gathers every C file of one student, through folders and through archives in archives."""
 
+import codecs
 import posixpath
 import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from framelab.intake import archive
 from framelab.intake.entry import Allowance, Entry, Parts, Refused, Unreadable, is_litter, split
@@ -17,6 +19,8 @@ _NESTING_MAX = 5
 C_SUFFIX = re.compile(r"\.c(-[\da-f-]+)?(\.c|\.txt)?$")
 # These hold the references, the given code, and the copies that framelab itself has made.
 _NOT_THEIRS = re.compile(r"(^|/)(\d\d-[^/]+/(solution|given)|build/cache|records/[^/]+/labs)/")
+_COMMENT = re.compile(r"/\*.*?(\*/|\Z)|//[^\n]*", re.DOTALL)
+_DEFINITION = re.compile(r"\b(\w+)\s*\([^;{}()]*\)\s*\{")
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,22 @@ class CFile:
 
     path: str  # in the hand-in, through its archives
     text: bytes  # cut off just after FILE_SIZE_MAX
+
+    @cached_property
+    def decoded(self) -> str:
+        """Good enough to compare by. The compiler gets `text` as it is."""
+        wide = self.text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return self.text.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+
+    @cached_property
+    def code(self) -> str:
+        """Without the comments."""
+        return _COMMENT.sub(" ", self.decoded)
+
+    @cached_property
+    def defines(self) -> set[str]:
+        """The names of its functions."""
+        return set(_DEFINITION.findall(self.code))
 
 
 @dataclass
