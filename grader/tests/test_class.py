@@ -163,7 +163,7 @@ def test_one_student_alone_joins_the_class(graded, tmp_path):
     before = scores(out)
     write(source, {"twice/old/tour.c": TOUR_RIGHT, "ada/week 1/Tour.C": TOUR_WRONG})
     run_class(source, out, *OPTIONS, "--student", "TWICE")
-    write(tmp_path, {"mail/tour.c": TOUR_RIGHT})
+    write(tmp_path, {"mail": zipped({"homework/tour.c": TOUR_RIGHT})})
     run_class(tmp_path / "mail", out, *OPTIONS, "--student", "essay")
     assert scores(out) == {**before, "twice": "50", "essay": "50"}
 

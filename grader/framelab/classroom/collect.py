@@ -4,6 +4,7 @@ import itertools
 import re
 import sys
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from framelab.classroom import progress
 from framelab.classroom.records import Receipt, Records, Register
@@ -30,6 +31,8 @@ def collect(
     A class replaces the one that was there. Students named in `only`, or one alone, join it.
     """
     register, joining = records.register, bool(only) or download.alone
+    if len(only) == len(download.shares) == 1 and len(register.present) > 1:
+        download = replace(download, alone=True)  # Such as a zip of one folder, of any name.
     shares = _chosen(download, only)
     if joining:
         for share in shares:
@@ -59,7 +62,7 @@ def _chosen(download: Download, only: list[str]) -> list[Share]:
     if not only:
         return download.shares
     if download.alone:
-        return [Share(Student(only[0]), download.shares[0].pieces)]
+        return [replace(download.shares[0], student=Student(only[0]))]
     everyone = {str(index): share.student for index, share in enumerate(download.shares)}
     found = dict.fromkeys(index for name in only for index in find(name, everyone))
     return [download.shares[int(index)] for index in found]

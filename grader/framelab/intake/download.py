@@ -38,7 +38,7 @@ class Download:
     """A class."""
 
     shares: list[Share]
-    alone: bool = False  # it is one student's own tree or archive, and no class
+    alone: bool = False  # it is one student's own tree, archive or file, and no class
 
 
 @contextmanager
@@ -58,6 +58,9 @@ def opened(
             yield alone
         else:
             yield _split(_unwrapped(top, encoding, eager=False))
+        return
+    if source.is_file() and C_SUFFIX.search(plain_name(source.name)):
+        yield alone
         return
     if not source.is_file() or not _starts_as_archive(source):
         raise FramelabError(f"{source} is neither a folder nor a zip or tar archive.")
