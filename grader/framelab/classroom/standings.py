@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from statistics import geometric_mean
 
 from framelab.classroom.gradebooks import Rows
+from framelab.report.leaderboard import figures_of
 from framelab.report.overview import Rank, Rate
 from framelab.results import LabResult
-
-_CHALLENGE = "challenge"
 
 
 @dataclass
@@ -27,18 +26,11 @@ class Standings:
             idle = untouched or (failure and (failure.cause == "build" or failure.unwritten))
             counts = self._statuses.setdefault((result.name, check.name, check.arch), Counter())
             counts["not run" if idle else check.status] += 1
-        measured = [check for check in result.checks if check.measures]
-        if result.name == _CHALLENGE and measured:
+        if figures := figures_of(result):
             # Marks stop at the targets. Between equals, fewer instructions win.
-            costs = [v for c in measured if c.name.endswith("cost") for v in c.measures.values()]
+            costly = [check for check in result.checks if check.name.endswith("cost")]
+            costs = [value for check in costly for value in check.measures.values()]
             cost = geometric_mean(max(one, 1) for one in costs) if costs else float("inf")
-            arch = max(check.arch for check in measured)
-            figures = {
-                key if check.name.endswith("cost") else f"{check.name} {key}": value
-                for check in measured
-                for key, value in check.measures.items()
-                if check.arch == arch
-            }
             self._entries.append((-result.score, round(cost, 6), name, figures))
 
     def rates(self) -> list[Rate]:
