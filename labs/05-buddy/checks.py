@@ -23,8 +23,15 @@ def with_home(name: str, *entries: Entry) -> maps.MachineMap:
     return maps.named(name, *entries, maps.ram(64 * MIB, 64 * MIB + frames * FRAME_SIZE))
 
 
+def frees_from(base: int, runs: list[tuple[int, int]]) -> list[str]:
+    """Free each of these runs: a first frame, counted from `base`, and a count."""
+    return [f"free {(base + first) * FRAME_SIZE:#x} {count}" for first, count in runs]
+
+
 # Whichever region the home is in, a whole block of the highest order is left.
 TWO_BLOCKS = maps.named("two-blocks", maps.ram(4 * MIB, 8 * MIB), maps.ram(12 * MIB, 16 * MIB))
+# The home fits only in the second region.
+SIXTEEN = maps.named("16-frames", maps.ram(4 * MIB, 0x410000), maps.ram(64 * MIB, 0x4040000))
 # 101, 117 and 119 frames.
 THREE_ZONES = with_home(
     "three-zones",
@@ -106,6 +113,16 @@ def bad_frees(bench: Bench) -> None:
     """A free that is wrong in any part is refused whole."""
     scenarios.refuses_bad_frees(bench, BUDDY, look="d = drain")
     scenarios.refuses_bad_runs(bench, BUDDY)
+    # A free block grows to each order in turn. Its last frame is free, however large it is.
+    base = max(BUDDY.run(bench, TWO_BLOCKS).free, key=len).start  # the block without the home
+    growing = [run for k in range(10) for run in ((1 << k, 1 << k), ((2 << k) - 1, 1))]
+    BUDDY.run(bench, TWO_BLOCKS, "a = drain 1024", *frees_from(base, [(0, 1), *growing]))
+    # Every short run that meets a free frame, among free blocks of mixed orders.
+    runs = [(at, count) for at in range(16) for count in range(1, 9) if at + count <= 16]
+    for pattern in ("..##....#.##..##", "##..#####.#.....", "..######..##.###"):
+        holes = [(at, 1) for at, mark in enumerate(pattern) if mark == "."]
+        twice = [(at, count) for at, count in runs if "." in pattern[at : at + count]]
+        BUDDY.run(bench, SIXTEEN, "a = drain", *frees_from(0x400, holes + twice), "b = drain")
 
 
 @check(points=4, read="zones")
