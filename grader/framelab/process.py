@@ -69,8 +69,20 @@ def worker(child: "subprocess.Popen[bytes]") -> int:
     pid = child.pid
     with suppress(OSError, IndexError):  # The next has not started yet, or has ended.
         for _ in range(_children.get(child, 0)):
-            pid = int(Path(f"/proc/{pid}/task/{pid}/children").read_text().split()[0])
+            pid = _started_by(pid)[0]
     return pid
+
+
+def sleeps(pid: int) -> bool:
+    """Whether a process and all that it started wait for something, as far as /proc can say."""
+    with suppress(OSError):
+        state = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()[0]
+        return state == b"S" and all(map(sleeps, _started_by(pid)))
+    return False
+
+
+def _started_by(pid: int) -> list[int]:
+    return list(map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split()))
 
 
 def send_signal(child: "subprocess.Popen[bytes]", number: int) -> None:
@@ -83,12 +95,13 @@ def send_signal(child: "subprocess.Popen[bytes]", number: int) -> None:
 def stop(child: "subprocess.Popen[bytes]") -> None:
     """End a child from start(), with anything that it started, and close its pipes."""
     _kill(child)
+    for pipe in (child.stdin, child.stdout, child.stderr):
+        if pipe:  # First, or a wrapper might wait for room in one.
+            with suppress(BrokenPipeError):
+                pipe.close()
     child.wait()
     with _lock:
         _children.pop(child, None)
-    for pipe in (child.stdin, child.stdout, child.stderr):
-        if pipe:
-            pipe.close()
 
 
 def stop_all() -> None:

@@ -104,7 +104,22 @@ def test_a_macro_bomb_meets_the_limit_on_memory(tmp_path, monkeypatch):
 def test_a_macro_bomb_meets_the_real_limits(text, compiler, tmp_path, monkeypatch):
     monkeypatch.setenv("FRAMELAB_CC", compiler)
     write(tmp_path, text)
-    assert re.search("more than (512 MiB of memory|10 seconds of CPU)", refusal(tmp_path))
+    assert re.search("more than (512 MiB of memory|10 s of CPU)", refusal(tmp_path))
+
+
+@pytest.mark.parametrize("mode", MODES[::2])
+def test_an_include_that_would_wait_for_ever_is_given_up(mode, tmp_path, monkeypatch):
+    use_mode(monkeypatch, mode)
+    os.mkfifo(tmp_path / "fifo")
+    write(tmp_path, f'#include "{tmp_path}/fifo"\n')
+    assert re.search("more than 5 s of waiting|No such file|not found", refusal(tmp_path))
+
+
+def test_a_students_own_words_are_not_taken_for_a_limit(tmp_path):
+    write(
+        tmp_path, f'{RIGHT}\nvoid f(void) {{ kprintf("out of memory") }}\n#error File too large\n'
+    )
+    assert "error: expected" in refusal(tmp_path)
 
 
 # ---- Other people's files ----

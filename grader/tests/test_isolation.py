@@ -73,13 +73,13 @@ def test_the_environment_stays_outside(mode, monkeypatch):
 
 def test_each_limit_holds_and_is_named(mode):
     assert shell("yes >file").overrun == "1 MiB for one file"
-    assert shell("yes").overrun == "1 MiB of messages"
+    assert shell("yes & yes & wait").overrun == "1 MiB of messages"
     assert shell("yes | tr -d '\\n' | tail -n 1").overrun == "32 MiB of memory"
     assert re.search(r"Max processes +\d+ ", shell("cat /proc/self/limits").output)
 
 
 def test_an_endless_tool_meets_the_limit_on_cpu_time():
-    assert shell("while :; do :; done").overrun == "1 seconds of CPU time"
+    assert shell("while :; do :; done").overrun == "1 s of CPU time"
 
 
 def test_a_link_that_a_tool_leaves_is_not_followed():
@@ -180,3 +180,16 @@ def test_a_misspelt_mode_is_refused(monkeypatch):
     monkeypatch.setenv("FRAMELAB_ISOLATION", "bwrap")
     with pytest.raises(FramelabError, match="It may be bubblewrap, user, limits or none"):
         isolation.mode()
+
+
+@pytest.mark.campaign
+def test_a_checkout_that_only_its_owner_may_read_works_in_every_mode(mode, tmp_path):
+    tree = tmp_path / "Zoë's course"
+    for folder in ("grader/framelab", "kernel", "labs"):
+        shutil.copytree(paths.ROOT / folder, tree / folder)
+    for path in (tree, *tree.rglob("*")):
+        path.chmod(0o700 if path.is_dir() else 0o600)
+    environment = {**os.environ, "PYTHONPATH": str(tree / "grader")}
+    environment["FRAMELAB_BUILD"] = str(tree / "build")
+    options = ("--solution", "--lab=hybrid", "--arch=i386")
+    assert framelab("grade", *options, cwd=tree, env=environment, umask=0o077).returncode == 0

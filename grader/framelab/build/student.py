@@ -110,7 +110,7 @@ def _expect_success(done: isolation.Outcome, source: Source, messages: str) -> N
     if done.overrun:
         raise Unusable(
             f"{source.path} does not compile: it needs more than {done.overrun}. "
-            "Look for a huge array, or a macro that expands without end."
+            "Look for a huge array, a macro that expands without end, or an odd #include."
         )
     if done.status != 0:
         raise Unusable(f"{source.path} does not compile:\n{_excerpt(messages)}")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import closing
 
-from framelab import paths, process, tools
+from framelab import isolation, paths, process, tools
 from framelab.build.toolchain import ARCHES, find_toolchain
 from framelab.checking.bench import Bench
 from framelab.errors import FramelabError
@@ -25,6 +25,7 @@ def run(args: argparse.Namespace) -> int:
         print("\nTo install what is missing, run `make setup`, or:")
         print(f"    {tools.install_command(missing)}")
         return 1
+    _report_isolation()
     healthy = [_try_boot(arch) for arch in ARCHES]
     print("\nAll is well." if all(healthy) else "\nSomething needs mending: see above.")
     return 0 if all(healthy) else 1
@@ -47,6 +48,12 @@ def _report(tool: tools.Tool) -> bool:
         f"{'ok' if path else 'MISSING':8}{tool.names[0]:22}{version[0] if version else ''}".rstrip()
     )
     return path is not None
+
+
+def _report_isolation() -> None:
+    print(f"{'ok' if isolation.mode() == 'bubblewrap' else 'note':8}{isolation.describe()}")
+    if isolation.mode() == "limits":
+        print(f"{'':8}That will do for your own code. For other people's, see docs/isolation.md.")
 
 
 def _try_boot(arch: str) -> bool:

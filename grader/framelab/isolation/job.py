@@ -1,12 +1,14 @@
 """Runs a tool in a folder of its own, within the walls and the limits."""
 
 import os
+import select
 import shlex
 import shutil
 import socket
 import stat
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,11 +18,13 @@ from typing import Any
 from framelab import process
 from framelab.errors import FramelabError
 from framelab.isolation import policy
-from framelab.isolation.limits import BUILD, OUTPUT_MIB, Limits
+from framelab.isolation.limits import BUILD, OUTPUT_MIB, WAIT_SECONDS, Limits
 from framelab.isolation.walls import Walls
 
 # All that an isolated tool is told. The rest may hold a secret seed, or a platform's token.
 _INHERITED = ("PATH", "LD_LIBRARY_PATH", "BXSHARE", "LTDL_LIBRARY_PATH")
+
+_LOOK_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
@@ -80,19 +84,35 @@ class Job:
         with ours:
             with theirs:
                 child = self._start(script, "C", False, stdout=theirs, stderr=theirs)
-            ours.settimeout(process.patience())
             try:
-                with ours.makefile("rb") as stream:
-                    said = stream.read((OUTPUT_MIB << 20) + 1)
-                output = said.decode(errors="replace")
-                if len(said) > OUTPUT_MIB << 20:
-                    return Outcome(1, output, f"{OUTPUT_MIB} MiB of messages")
-                status = child.wait()
-            except TimeoutError as error:
-                raise FramelabError(process.stuck(Path(commands[0][0]).name)) from error
+                said, overrun = self._listen(ours, child, Path(commands[0][0]).name)
+                status = 1 if overrun else child.wait()
             finally:
+                ours.close()  # A shell that reports the kill must not wait to be heard.
                 process.stop(child)
-        return Outcome(status, output, self.limits.overrun(status, output) if status else None)
+        output = said.decode(errors="replace")
+        return Outcome(status, output, overrun or self.limits.overrun(status, output))
+
+    def _listen(
+        self, source: socket.socket, child: "subprocess.Popen[bytes]", tool: str
+    ) -> tuple[bytes, str | None]:
+        """All that a tool prints, up to its end or to the limit that is given with it."""
+        said, asleep = bytearray(), 0
+        deadline = time.monotonic() + process.patience()
+        while len(said) <= OUTPUT_MIB << 20:
+            if select.select([source], [], [], _LOOK_SECONDS)[0]:
+                if not (data := source.recv(1 << 16)):
+                    return bytes(said), None
+                said += data
+                continue
+            # A busy host leaves a tool ready to run. One that sleeps has opened a FIFO or a
+            # terminal, and under bubblewrap there are none.
+            asleep = asleep + 1 if not self._walls.bubblewrap and process.sleeps(child.pid) else 0
+            if asleep * _LOOK_SECONDS >= WAIT_SECONDS:
+                return bytes(said), f"{WAIT_SECONDS} s of waiting for a file"
+            if time.monotonic() > deadline:
+                raise FramelabError(process.stuck(tool))
+        return bytes(said), f"{OUTPUT_MIB} MiB of messages"
 
     def read(self, name: str) -> bytes:
         """A file that a tool has left. It may not be a link, which would lead out of the folder."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 OUTPUT_MIB = 1  # of a tool that is run to its end
+WAIT_SECONDS = 5  # that it may sleep for
 PROCESSES = 512  # and threads, on top of those that the machine already has
 
 # Address space that is mapped and not written to: libraries, and what malloc() keeps in reserve.
@@ -15,6 +16,9 @@ _UNWRITTEN_MIB = 2048
 _THREAD_STACK_MIB = 8
 
 _NO_MEMORY = re.compile(r"out of memory|memory exhausted|Cannot allocate memory|bad_alloc")
+
+# A compiler's message about a line of source, or that line. Any words at all may stand in those.
+_ABOUT_SOURCE = re.compile(r"^(?:\S+\.[ch]:\d|\s).*", re.M)
 
 
 @dataclass(frozen=True)
@@ -42,10 +46,13 @@ class Limits:
 
     def overrun(self, status: int, output: str) -> str | None:
         """Which limit a tool that failed has met, as the end of "it needs more than ..."."""
+        if status == 0:
+            return None
+        output = _ABOUT_SOURCE.sub("", output)
         if status == 128 + signal.SIGXFSZ or re.search("File size limit|File too large", output):
             return f"{self.file_mib} MiB for one file"
         if status == 128 + signal.SIGXCPU or "CPU time limit exceeded" in output:
-            return f"{self.cpu_seconds} seconds of CPU time"
+            return f"{self.cpu_seconds} s of CPU time"
         return f"{self.memory_mib} MiB of memory" if _NO_MEMORY.search(output) else None
 
 

@@ -83,30 +83,40 @@ class Walls:
             words += ["--dir", "/dev", "--dev-bind", "/dev/null", "/dev/null"]
         words += ["--bind", str(folder), str(folder)]
         words += [word for path in shown for word in ("--ro-bind", str(path), str(path))]
-        return [*words, "--remount-ro", "/", "--chdir", str(folder), "--", *_INIT]
+        words += [word for path in (*_covered(), "/") for word in ("--remount-ro", str(path))]
+        return [*words, "--chdir", str(folder), "--", *_INIT]
 
 
 @cache
 def _system() -> list[str]:
     """bubblewrap's options for the folders that tools are installed in."""
-    words, seen = ["--dir", "/etc"], []
-    for path in map(Path, (*_SYSTEM, *_SETTINGS, *_prefixes())):
+    words = []
+    for path in _visible():
         if path.is_symlink() and path.parent == Path("/"):
             words += ["--symlink", str(path.readlink()), str(path)]
         elif path.exists():
             words += [word for parent in path.parents[-2::-1] for word in ("--dir", str(parent))]
             words += ["--ro-bind", str(path), str(path)]
-            seen.append(path)
-    for path in _private():
-        if path.is_dir() and any(folder in path.parents for folder in seen):
-            words += ["--tmpfs", str(path)]
-    return words
+    return [*words, *(word for path in _covered() for word in ("--tmpfs", str(path)))]
 
 
-def _private() -> list[Path]:
-    """What has to be covered up if it lies within a folder that tools may see."""
-    places = (paths.LABS, paths.build_folder(), Path("~").expanduser(), Path("/usr/src"))
-    return [place.resolve() for place in places]
+@cache
+def _visible() -> list[Path]:
+    return list(map(Path, (*_SYSTEM, *_SETTINGS, *_prefixes())))
+
+
+@cache
+def _covered() -> list[Path]:
+    """The private folders that lie within those that tools may see."""
+    private = (paths.LABS, paths.build_folder(), _home(), Path("/usr/src"))
+    found = {path for path in map(Path.resolve, private) if set(path.parents) & set(_visible())}
+    return sorted(path for path in found if path.is_dir() and not set(path.parents) & found)
+
+
+def _home() -> Path:
+    with suppress(RuntimeError):  # In a container, the user may have no account.
+        return Path.home().resolve()
+    return Path("/home")
 
 
 def unusual_tools() -> list[Path]:
@@ -121,8 +131,7 @@ def unusual_tools() -> list[Path]:
 
 def _prefixes() -> Iterator[str]:
     """Where those tools are installed, such as /opt/cross, unless more than tools is there."""
-    home = Path("~").expanduser().resolve()
     places = {at.parent.parent for path in unusual_tools() for at in (path, path.resolve())}
     for prefix in sorted(places):
-        if not (home / ".local").is_relative_to(prefix) and len(prefix.parts) > 2:
+        if not (_home() / ".local").is_relative_to(prefix) and len(prefix.parts) > 2:
             yield str(prefix)

@@ -60,7 +60,7 @@ class Control:
 
     def __init__(self, debugger: Debugger, launch: Launch) -> None:
         self.debugger = debugger
-        self.memory = Memory(debugger)
+        self.memory = Memory(debugger, launch.memory_mib << 20)
         self.registers = Registers(debugger, launch.image.arch)
         self.watchpoints = Watchpoints(debugger, self.memory)
         self.breakpoints: set[int] = set()  # GDB's

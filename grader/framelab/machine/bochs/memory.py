@@ -32,8 +32,9 @@ def pages(address: int, length: int) -> Iterator[range]:
 class Memory:
     """It knows the page tables that the kernel uses: PAE, with three levels or four."""
 
-    def __init__(self, debugger: Debugger) -> None:
+    def __init__(self, debugger: Debugger, size: int) -> None:
         self._debugger = debugger
+        self._size = size  # of the RAM. Bochs may crash if it is asked for an address far beyond.
 
     def read(self, address: int, length: int) -> bytes | None:
         """The bytes at a virtual address, if all of them are mapped."""
@@ -55,6 +56,8 @@ class Memory:
 
     def write_physical(self, address: int, data: bytes) -> bool:
         """False if there is no RAM there."""
+        if address + len(data) > self._size:
+            return False
         whole = len(data) - len(data) % 4
         stores = [(offset, 4) for offset in range(0, whole, 4)]
         stores += [(offset, 1) for offset in range(whole, len(data))]
@@ -75,6 +78,8 @@ class Memory:
         table &= _ADDRESS_BITS if efer & _LONG_MODE else ~0x1F
         entries: tuple[int, ...] = ()
         for shift in (39, 30, 21, 12) if efer & _LONG_MODE else (30, 21, 12):
+            if table >= self._size:
+                return Translation(None, entries)
             entries += (table + 8 * (address >> shift & 0x1FF),)
             entry = self._entry(entries[-1])
             if not entry & _PRESENT:
