@@ -104,7 +104,7 @@ def test_a_macro_bomb_meets_the_limit_on_memory(tmp_path, monkeypatch):
 def test_a_macro_bomb_meets_the_real_limits(text, compiler, tmp_path, monkeypatch):
     monkeypatch.setenv("FRAMELAB_CC", compiler)
     write(tmp_path, text)
-    assert re.search("more than (512 MiB of memory|10 s of CPU)", refusal(tmp_path))
+    assert re.search("more than .*(512 MiB of memory|10 s of CPU)", refusal(tmp_path))
 
 
 @pytest.mark.parametrize("mode", MODES[::2])

@@ -62,7 +62,8 @@ def _compile(job: isolation.Job, toolchain: Toolchain, command: list[str], sourc
     include = job.see(_INCLUDE)
     words = [str(include) if word == str(_INCLUDE) else word for word in command]
     words += [f"-fdebug-prefix-map={include}={_INCLUDE}"]
-    words += ["-fno-integrated-as"] * toolchain.is_clang  # or it carries out directives at once
+    if toolchain.is_clang:  # or it carries out directives at once, and after a bomb tries again
+        words += ["-fno-integrated-as", "-fno-crash-diagnostics"]
     done = job.run([*words, "-H", "-MD", "-MF", "lab.d", "-S", "-o", "lab.s", source.path])
 
     files, messages = leaks.headers_and_messages(done.output)

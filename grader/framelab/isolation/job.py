@@ -24,6 +24,13 @@ from framelab.isolation.walls import Walls
 # All that an isolated tool is told. The rest may hold a secret seed, or a platform's token.
 _INHERITED = ("PATH", "LD_LIBRARY_PATH", "BXSHARE", "LTDL_LIBRARY_PATH")
 
+_SETTINGS = {
+    "TERM": "vt100",  # for Bochs's screen
+    "MALLOC_ARENA_MAX": "2",  # or each thread takes address space of its own
+    "CCACHE_DISABLE": "1",  # Its cache is out of sight.
+    "LLVM_DISABLE_SYMBOLIZATION": "1",  # of the backtrace that clang prints at a limit
+}
+
 _LOOK_SECONDS = 0.25
 
 
@@ -134,8 +141,7 @@ class Job:
                 os.fchown(fd, walls.user, walls.user)
         kept = os.environ if walls == Walls() else _INHERITED
         environment = {name: os.environ[name] for name in kept if name in os.environ}
-        environment |= {"LC_ALL": locale, "TERM": "vt100", "CCACHE_DISABLE": "1"}
-        environment |= {"TMPDIR": str(self.folder), "MALLOC_ARENA_MAX": "2"}
+        environment |= {**_SETTINGS, "LC_ALL": locale, "TMPDIR": str(self.folder)}
         environment.setdefault("HOME", str(self.folder))
         shell = ["/bin/sh", "-c", f"{self.limits.script()}; {script}"]
         command = walls.around(shell, self.folder, self._shown, terminal)

@@ -18,7 +18,7 @@ _THREAD_STACK_MIB = 8
 _NO_MEMORY = re.compile(r"out of memory|memory exhausted|Cannot allocate memory|bad_alloc")
 
 # A compiler's message about a line of source, or that line. Any words at all may stand in those.
-_ABOUT_SOURCE = re.compile(r"^(?:\S+\.[ch]:\d|\s).*", re.M)
+_ABOUT_SOURCE = re.compile(r"^(?:\S+\.[ch]:\d|[ \t]).*", re.M)
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,13 @@ class Limits:
             return f"{self.file_mib} MiB for one file"
         if status == 128 + signal.SIGXCPU or "CPU time limit exceeded" in output:
             return f"{self.cpu_seconds} s of CPU time"
-        return f"{self.memory_mib} MiB of memory" if _NO_MEMORY.search(output) else None
+        if _NO_MEMORY.search(output):
+            return f"{self.memory_mib} MiB of memory"
+        if "Stack dump:" in output:  # clang catches each signal, and does not say which it was.
+            return (
+                f"{self.file_mib} MiB for one file, {self.cpu_seconds} s of CPU time, or its stack"
+            )
+        return None
 
 
 BUILD = Limits(memory_mib=512, file_mib=16, cpu_seconds=10)
