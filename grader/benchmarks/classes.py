@@ -23,6 +23,7 @@ from framelab.planted import Edit, bugs_of, plant
 
 LAB = find_lab("bitmap")
 SIZES = (30, 300)
+_SEED = "4885643128768769444"  # as long as a secret one
 _SAMPLE_SECONDS = 0.25
 _BARE_BOOTS = 15  # in one call of bare_boot()
 
@@ -65,7 +66,7 @@ def megabytes(pid: int) -> float:
 
 def grade(download: Path) -> tuple[float, float, float, float]:
     """Seconds of wall and of CPU; peak megabytes of all processes, and of the first alone."""
-    options = ["--out", str(download.with_suffix("")), "--lab", LAB.name, "--seed", "1"]
+    options = ["--out", str(download.with_suffix("")), "--lab", LAB.name, "--seed", _SEED]
     start, spent, whole, first = time.perf_counter(), cpu_seconds(), 0.0, 0.0
     child = subprocess.Popen(
         [sys.executable, "-m", "framelab", "class", str(download), *options],
