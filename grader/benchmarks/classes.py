@@ -1,8 +1,8 @@
 """How `framelab class` grows with the class: `python grader/benchmarks/classes.py [SIZE...]`.
 
-The lab is the bitmap, on both architectures. Of every ten submissions, five are right, three have
-a planted bug, one does not compile and one loops for ever. No two have the same code, so none is
-spared by another's result. They come in one zip, as from Canvas.
+The lab is the bitmap. Of every ten submissions, five are right, three have a planted bug, one does
+not compile and one loops for ever. No two have the same code, so none is spared by another's
+result. They come in one zip, as from Canvas. Options, such as `--arch=x86_64`, are passed on.
 """
 
 import csv
@@ -34,7 +34,7 @@ def edits_of(number: int) -> list[Edit]:
     line = list(ENDLESS.values())[tens % len(ENDLESS)]
     if kind in (1, 4, 7):
         # A stride through the list gives a small class the same mixture as a large one.
-        bugs = bugs_of(LAB)
+        bugs = [bug for bug in bugs_of(LAB) if bug.arch == "x86_64"]
         return list(bugs[(3 * tens + kind // 3) * 7 % len(bugs)].edits)
     broken = {3: "    missing_semicolon()\n", 6: "    for (;;) {\n    }\n"}
     return [(line, broken[kind] + line)] if kind in broken else []
@@ -64,9 +64,9 @@ def megabytes(pid: int) -> float:
     return int(words[words.index("Pss:") + 1]) * 1024 / 1e6
 
 
-def grade(download: Path) -> tuple[float, float, float, float]:
+def grade(download: Path, more: list[str]) -> tuple[float, float, float, float]:
     """Seconds of wall and of CPU; peak megabytes of all processes, and of the first alone."""
-    options = ["--out", str(download.with_suffix("")), "--lab", LAB.name, "--seed", _SEED]
+    options = ["--out", str(download.with_suffix("")), "--lab", LAB.name, "--seed", _SEED, *more]
     start, spent, whole, first = time.perf_counter(), cpu_seconds(), 0.0, 0.0
     child = subprocess.Popen(
         [sys.executable, "-m", "framelab", "class", str(download), *options],
@@ -100,21 +100,23 @@ def unit(folder: Path) -> tuple[float, float]:
 
 def main() -> None:
     """Print the table."""
+    sizes = [word for word in sys.argv[1:] if word.isdecimal()]
+    options = [word for word in sys.argv[1:] if word not in sizes]
     with tempfile.TemporaryDirectory(prefix="framelab-bench-") as temporary:
         folder = Path(temporary)
-        grade(make_class(folder, 1))  # builds the given kernel
-        for size in map(int, sys.argv[1:] or SIZES):
+        grade(make_class(folder, 1), options)  # builds the given kernel
+        for size in map(int, sizes or SIZES):
             download, before = make_class(folder, size), unit(folder)
-            wall, cpu, whole, first = grade(download)
+            wall, cpu, whole, first = grade(download, options)
             unit_wall, unit_cpu = ((a + b) / 2 for a, b in zip(before, unit(folder), strict=True))
-            check_marks(download, size)
-            again = grade(download)[0]
+            again = grade(download, options)[0]
             show(f"{size} submissions", f"{wall:6.1f} s, {cpu:.1f} s of CPU")
             show("  a bare boot", f"{unit_wall:6.3f} s, {unit_cpu:.3f} s of CPU")
             show("  a submission, by the wall clock", f"{wall / size / unit_wall:6.1f} units")
             show("  a submission's CPU, over a bare boot's", f"{cpu / size / unit_cpu:6.1f}")
             show("  peak memory, and that of the first process", f"{whole:6.0f} MB, {first:.0f} MB")
             show("  a second run, a submission", f"{again / size / unit_wall:6.1f} units")
+            check_marks(download, size)
 
 
 if __name__ == "__main__":
