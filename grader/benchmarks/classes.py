@@ -15,6 +15,7 @@ import time
 import zipfile
 from contextlib import suppress
 from pathlib import Path
+from random import Random
 
 from bench import ENDLESS, bare_boot, family, show
 
@@ -33,9 +34,9 @@ def edits_of(number: int) -> list[Edit]:
     tens, kind = divmod(number, 10)
     line = list(ENDLESS.values())[tens % len(ENDLESS)]
     if kind in (1, 4, 7):
-        # A stride through the list gives a small class the same mixture as a large one.
         bugs = [bug for bug in bugs_of(LAB) if bug.arch == "x86_64"]
-        return list(bugs[(3 * tens + kind // 3) * 7 % len(bugs)].edits)
+        Random(1).shuffle(bugs)  # So that a small class has much the same mixture as a large one.
+        return list(bugs[(3 * tens + kind // 3) % len(bugs)].edits)
     broken = {3: "    missing_semicolon()\n", 6: "    for (;;) {\n    }\n"}
     return [(line, broken[kind] + line)] if kind in broken else []
 
