@@ -81,7 +81,8 @@ def test_the_debug_line_works_in_the_students_tree(tmp_path):
 @pytest.mark.campaign
 @pytest.mark.parametrize("lab", all_labs(), ids=lambda lab: lab.name)
 def test_a_replay_fails_as_its_check_did(tmp_path, lab):
-    for bug in bugs_of(lab)[::4]:
+    replayed = 0
+    for bug in bugs_of(lab)[:: len(bugs_of(lab)) // 3]:
         with bench_for(tmp_path, lab.name, bug.arch, bug.edits, seed=SEED) as bench:
             result, _ = run_check(bench, bug.check)
         if not result.failure or not result.failure.sequence:
@@ -93,3 +94,5 @@ def test_a_replay_fails_as_its_check_did(tmp_path, lab):
             with pytest.raises(CaseFailed) as raised:
                 read_replay(code).run(bench)
             assert raised.value.run.violation.message == result.failure.message, bug.name
+        replayed += 1
+    assert replayed
