@@ -31,6 +31,7 @@ def test_it_packs_the_students_files_and_grades_the_archive(tmp_path):
     assert "PASS  tour/" in done.stdout and "FAIL  tour/" in done.stdout
     assert f"Debug: framelab debug '{tree}' --check tour/" in done.stdout
     assert "NOT PACKED: labs/03-bitmap/bitmap.c is missing." in done.stdout
+    assert "labs/00-tour/tour.h" in done.stdout  # as ignored
     assert "tour is overdue: with no extension, 0% of it counts." in done.stdout
     with zipfile.ZipFile(tree / "handin.zip") as archive:
         assert archive.namelist() == ["handin.json", TOUR]

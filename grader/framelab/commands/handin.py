@@ -7,8 +7,7 @@ from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
 
-from framelab import course, isolation, settings
-from framelab.checking.check import checks_of
+from framelab import course, ignored, isolation, settings
 from framelab.course import handin
 from framelab.course.tree import stubs_of
 from framelab.errors import FramelabError
@@ -16,6 +15,7 @@ from framelab.grading import grade
 from framelab.labs import Lab
 from framelab.model.wording import plural
 from framelab.report import terminal
+from framelab.report.live import progress_of
 from framelab.report.text import printable
 from framelab.results import Grade
 from framelab.settings import Settings
@@ -50,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
     print(printable(f"Wrote {out}. Now grading what is in it.\n"), flush=True)
 
     result = _grade_archive(out, chosen, labs)
+    result.notes += ignored.notes(chosen.submission, labs)
     terminal.show(result, rules.weighted(result) if rules.weights else None)
     digest = hashlib.sha256(out.read_bytes()).hexdigest()
     lines = ["", f"Hand in {out}. It holds {plural(len(files), 'file')}:"]
@@ -77,12 +78,11 @@ def _collect(tree: Path, labs: list[Lab]) -> tuple[dict[str, bytes], list[str]]:
 
 
 def _grade_archive(archive: Path, chosen: Settings, labs: list[Lab]) -> Grade:
-    total = len(chosen.arches) * sum(len(checks_of(lab)) for lab in labs)
     with tempfile.TemporaryDirectory(prefix="framelab-") as folder:
         for path, content in (handin.unpack(archive) or {}).items():
             Path(folder, path).parent.mkdir(parents=True, exist_ok=True)
             Path(folder, path).write_bytes(content)
-        with terminal.live_progress(total) as progress:
+        with progress_of(chosen, labs) as progress:
             result = grade(replace(chosen, submission=Submission(Path(folder))), labs, progress)
     # That folder is gone, so each Debug line has to name the student's own.
     for lab in result.labs:
