@@ -169,10 +169,21 @@ def test_a_failure_stops_at_its_first_cause(lab, bug, emulator, line, function, 
     assert call == f"$1 = {line.split()[1] if line.startswith('call') else 1}\n"
 
 
-def test_a_hang_stops_inside_the_loop(tmp_path):
-    options = with_bug(tmp_path, "stack", "walk-never-advances")
-    stopped = session(tmp_path, ["continue"], *options)[-1]
-    assert "crash hang" in stopped and " freelist_free (" in stopped
+@pytest.mark.parametrize(
+    ("bug", "crash", "function"),
+    [
+        ("walk-never-advances", "hang", "freelist_free"),
+        ("link-read-after-handing-out", "trespass", "freelist_alloc"),
+    ],
+)
+def test_a_crash_stops_in_the_students_code_and_goes_back_there(tmp_path, bug, crash, function):
+    # Typed, since GDB's own commands return before the machine stops only then.
+    typed = "continue\nrn\nreverse-step\necho NOW\nframe\nprint list\nquit\n"
+    done = framelab("debug", *with_bug(tmp_path, "stack", bug), input=typed)
+    stopped, _, back = done.stdout.partition("NOW")
+    assert f"crash {crash}" in stopped and f" {function} (" in stopped.partition("crash ")[2]
+    assert "#0 " in back and "freelist.c:" in back and "$1 = (struct freelist *)" in back
+    assert "running" not in done.stderr and "crash.c" not in done.stdout
 
 
 def test_the_debug_line_of_a_failure_works_as_it_is_printed(tmp_path):

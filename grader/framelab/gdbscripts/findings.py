@@ -73,6 +73,7 @@ def check(scene: Scene) -> Iterator[str]:
     """The grader's invariants, now."""
     if scene.wiped and not journal.crash():
         yield f"Nothing to check yet: stopped {scene.place()}, which builds the structure."
+        yield "`frames next` finishes the line."
         return
     try:
         violation = fault(scene)
