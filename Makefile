@@ -31,6 +31,7 @@ help: ## show this list
 	@echo
 	@echo '  Options: LAB=name ARCH=i386|x86_64 SEED=n MAP=file CC=clang $(MORE_OPTIONS)'
 	@echo '           EMULATOR=qemu|bochs BOOT=multiboot|grub|uefi|limine'
+	@echo '  grade, compare and handin also take LAB="one another".'
 
 setup: ## install what is missing; the other targets do this by themselves
 	@sh scripts/setup $(EXTRAS)

@@ -39,6 +39,14 @@ def test_it_packs_the_students_files_and_grades_the_archive(tmp_path):
     assert read_handin(tree / "handin.zip").files == {TOUR: (tree / TOUR).read_bytes()}
 
 
+def test_one_lab_is_graded_and_all_are_packed(tmp_path):
+    for name in ("tour", "stack"):
+        plant(find_lab(name), [], tmp_path)
+    done = framelab("handin", "--lab=tour", "--arch=i386", cwd=tmp_path)
+    assert "== stack" not in done.stdout and "NOT PACKED" not in done.stdout
+    assert {TOUR, "labs/04-stack/stack.c"} < handin.unpack(tmp_path / "handin.zip").keys()
+
+
 def test_the_same_files_give_the_same_archive(tmp_path):
     handin.write(tmp_path / "a.zip", {TOUR: b"earlier"})
     handin.write(tmp_path / "a.zip", FILES)

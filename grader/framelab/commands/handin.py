@@ -25,7 +25,7 @@ from framelab.submission import Submission, Unusable, read_within
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     settings.add_tree(parser)
-    parser.add_argument("--lab", action="append", metavar="NAME", help="this lab only; may repeat")
+    parser.add_argument("--lab", action="append", metavar="NAME", help="grade only this lab")
     parser.add_argument("--out", type=Path, metavar="FILE", help=f"default: DIR/{handin.NAME}")
     settings.add_options(parser.add_argument)
     course.add_option(parser.add_argument)
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
         raise FramelabError(f"the archive is a zip, so its name must end in .zip, unlike {out}.")
     chosen.submission.check(labs)
     isolation.require(args.no_isolation, args.tree)
-    files, left_out = _collect(args.tree, labs)
+    files, left_out = _collect(args.tree, rules.labs, labs)
     handin.write(out, files)
     if handin.unpack(out) != files:
         raise FramelabError(f"{out} does not read back as it was written. Do not hand it in.")
@@ -63,15 +63,18 @@ def run(args: argparse.Namespace) -> int:
     return 2 if result.exit_status == 2 else 0
 
 
-def _collect(tree: Path, labs: list[Lab]) -> tuple[dict[str, bytes], list[str]]:
-    """The files as they are, and a line for each that cannot be packed."""
+def _collect(tree: Path, labs: list[Lab], wanted: list[Lab]) -> tuple[dict[str, bytes], list[str]]:
+    """The files as they are, and a line for each of a wanted lab's that cannot be packed.
+
+    All labs are packed, or one run for each lab would hand in only the last.
+    """
     files: dict[str, bytes] = {}
     left_out = []
     for path in stubs_of(labs):
         try:
             files[path] = read_within(tree, path)
         except Unusable as problem:
-            left_out.append(f"NOT PACKED: {problem}")
+            left_out += [f"NOT PACKED: {problem}"] * (path in stubs_of(wanted))
     if not files:
         raise FramelabError("\n".join(["there is nothing to hand in.", *left_out]))
     return files, left_out
