@@ -21,6 +21,8 @@ def settle_notes(run: Run, image: Image) -> None:
 
     Looking addresses up is slow, so other notes, which nobody will see, are left as they are.
     """
+    if run.violation and run.violation.rule in ("stray-output", "flood"):
+        return  # Lab code may have written these notes, and each address in them costs a look-up.
     for step in reversed(run.steps if run.violation else run.steps[-1:]):
         before = step.reply.before if step.reply else []
         notes = [_legible(line, image) for line in before if line.startswith(_NOTE)]
