@@ -224,6 +224,7 @@ def test_a_record_of_a_later_format_is_left_alone(graded):
         ("in/ada/empty --out out", "there is no hand-in in"),
         ("in --out in", "SOURCE itself"),
         ("in --out in/ada/tour.c", "is not a folder"),
+        ("in --out in/ada", "may be a student's folder"),
         ("--out out", "give either SOURCE"),
         ("--out out --reproduce ada", "no class has been graded"),
         ("in --out out --jobs 0", "1 or more"),

@@ -94,7 +94,7 @@ def _roster(file: Path, headings: list[str], rows: list[tuple[int, list[str]]]) 
     is_canvas = {"ID", "Section"} <= set(headings) or "sis login id" in keys
     for line, row in rows:
         cells = dict(zip(keys, row, strict=False))
-        if "lastname" in cells:  # Canvas can be set to export the name in two columns.
+        if "lastname" in cells and "student" not in keys:  # Canvas may split the name.
             cells["student"] = ", ".join(filter(None, [cells["lastname"], cells.get("firstname")]))
         if heading(cells.get("student", "")) == "points possible":
             roster.maximum = dict(zip(headings, row, strict=False))

@@ -72,12 +72,8 @@ def _grade(args: argparse.Namespace) -> int:
     enrolled = roster.read(args.roster, args.encoding) if args.roster else roster.Roster()
     title = args.assignment or rules.title or "framelab"
     column = gradebooks.canvas_column(title, enrolled, chosen=bool(args.assignment))
-    source, root = args.source.resolve(), args.out.resolve()
-    if root.exists() and not root.is_dir():
-        raise FramelabError(f"{args.out} is not a folder. Give --out a folder, or a new name.")
-    if root == source:
-        raise FramelabError("--out is SOURCE itself. Give the grades a folder of their own.")
-    ours = [root, *root.parents, *(file.resolve() for file in (args.roster, args.course) if file)]
+    _check_out(args.out.resolve(), args.source.resolve())
+    ours = [path.resolve() for path in (args.out, args.roster, args.course) if path]
 
     with download.opened(args.source, args.encoding, ours) as handed:
         _check(handed, args)
@@ -89,7 +85,8 @@ def _grade(args: argparse.Namespace) -> int:
             names = collect(handed, args.student, args.encoding, records, _warn_of)
 
             arches = (args.arch,) if args.arch else ARCHES
-            plan = Plan(records, rules.settings(Submission(root), arches=arches), args.no_isolation)
+            settings = rules.settings(Submission(out.root), arches=arches)
+            plan = Plan(records, settings, args.no_isolation)
             plan.add(names, labs)
             _work(plan, labs, len(names), args)
 
@@ -98,6 +95,15 @@ def _grade(args: argparse.Namespace) -> int:
                 publish.publish(out, plan, rules, labs, table, column, advance)
     _advise(table, rules, args)
     return _sum_up(table, args.out)
+
+
+def _check_out(root: Path, source: Path) -> None:
+    if root.exists() and not root.is_dir():
+        raise FramelabError(f"{root} is not a folder. Give --out a folder, or a new name.")
+    if root == source:
+        raise FramelabError("--out is SOURCE itself. Give the grades a folder of their own.")
+    if root.parent == source and any(root.glob("*")) and not (root / output.STATE).exists():
+        raise FramelabError(f"{root} may be a student's folder. Give --out a new one.")
 
 
 def _check(handed: download.Download, args: argparse.Namespace) -> None:
