@@ -25,7 +25,9 @@ def read(target: Target) -> Snapshot:
     if count := min(target.value("pool_touched"), target.value("sizeof pool_lent")):
         base, size = target.value("&pool_nodes[0]"), target.value("sizeof pool_nodes[0]")
         lent = target.value(f"pool_lent[0]@{count}")
-        for index, node in enumerate(target.value(f"pool_nodes[0]@{count}")):
+        # GDB refuses a value of more than 64 KiB.
+        parts = (f"pool_nodes[{at}]@{min(count - at, 512)}" for at in range(0, count, 512))
+        for index, node in enumerate(node for part in parts for node in target.value(part)):
             if lent[index]:
                 found["nodes"].append({**node, "index": index, "address": base + index * size})
             else:
