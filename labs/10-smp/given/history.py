@@ -33,6 +33,8 @@ def calls_of(reply: Reply) -> list[Call]:
             raise Garbled(f"{word[:40]!r} is not a call")
         cpu, verb, *rest = word.split("/")
         began, status, *numbers = map(number, rest)
+        if began > ended:
+            raise Garbled(f"{word[:40]!r} is a call that returned before it began")
         count = numbers.pop(0) if verb == "gather" and numbers else 1
         name = _STATUSES[status] if status < len(_STATUSES) else str(status)
         calls.append(Call(number(cpu), verb, began, ended, name, count, tuple(numbers)))
