@@ -90,6 +90,9 @@ class Allocator(Model):
         """The free frames that a gather may use."""
         return self.free
 
+    def judge_reach(self, request: Request, frames: range) -> None:
+        """Object if these frames, free or not, are beyond all that the structure records."""
+
     def judge_choice(self, request: Request, piece: range) -> None:
         """Object if these free frames are the wrong ones for the request."""
 
@@ -219,7 +222,8 @@ class Allocator(Model):
             return
         request = Request(1, command)
         available = self.reachable(request).count
-        there = f"it can have {wording.plural(available, 'free frame')}"
+        only = "only " * (wanted > available > 0)
+        there = f"it can have {only}{wording.plural(available, 'free frame')}"
         if wanted <= available and not reply.ok:
             there += f".{self._blame_failure()}".removesuffix(".")
         expect_status(reply, "ok" if wanted <= available else "no-memory", there)
@@ -277,6 +281,7 @@ class Allocator(Model):
         pieces = Pieces(request.count, [])
         for word in reply.words:
             starts = self._starts(word, request)
+            self.judge_reach(request, extent(starts, request.count))
             self._expect_free_to_take(extent(starts, request.count))
             # The rules on which piece to take are judged at both ends of each run.
             for part in filter(None, (starts[:-1], starts[-1:])):
@@ -332,6 +337,7 @@ class Allocator(Model):
             hint = " No frame was free, so the answer is ERR_NO_MEMORY."
         else:
             hint = "" if frame in self.usable else causes.address_cut(frame, self.free)
+        hint = causes.poison(frame) or hint
         raise Violation(
             "given-home" if frame in self.home else rule,
             f"It handed out {wording.frames(frames)}, but {which} is {self.whose(frame)}.{hint}",
@@ -363,7 +369,7 @@ class Allocator(Model):
             expect_status(reply, "invalid", f"{address:#x} is not the start of a frame")
         elif self.held.covers(frames):
             if not reply.ok:
-                expect_status(reply, "ok", f"the caller holds {wording.frames(frames)}")
+                raise self._wrong_refusal(frames, reply)
             self._release(frames, frames[:1])
         elif foreign := FrameSet([frames]) - self.held - self.free:
             frame = foreign.span.start
@@ -373,6 +379,20 @@ class Allocator(Model):
             expect_status(reply, "already-free", f"frame {frame:#x} is free")
         else:
             raise Unspecified("this allocator cannot see a double free")
+
+    def _wrong_refusal(self, frames: range, reply: Reply) -> Violation:
+        message = (
+            f"The call returned {c_name(reply.status)}, but should return OK: the caller holds "
+            f"{wording.frames(frames)}."
+        )
+        for frame, side in ((frames.stop, "past"), (frames.start - 1, "before")):
+            if frame not in self.held and (frame in self.free) == (reply.status == "already-free"):
+                message += (
+                    f" Frame {frame:#x}, just {side} that, is {self.whose(frame)}. Does a test "
+                    "look one frame too far?"
+                )
+                break
+        return Violation("free-refused", message)
 
     def _release(self, frames: range, starts: range) -> None:
         self.held.remove(frames)

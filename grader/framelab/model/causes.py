@@ -14,6 +14,15 @@ def address_cut(frame: int, meant: FrameSet) -> str:
     return ""
 
 
+def poison(value: int) -> str:
+    """A number that came from memory which nothing was stored in."""
+    return (
+        " That is poison: it was read from where nothing was stored."
+        if "5a5a5a5a" in f"{value:x}"
+        else ""
+    )
+
+
 def count_cut(count: int) -> str:
     """A huge count was taken for a small one."""
     return " Was the count cut to 32 bits, or did a sum with it wrap?" if count >> 31 else ""

@@ -27,6 +27,12 @@ from .regions import expect_regions
 
 _LIST_MAX = 512
 _POISON = 0x5A
+_STEPS = {
+    "multiboot1": "That is `size`, and the 4 bytes of `size` itself.",
+    "multiboot2": "That is the tag's `entry_size`.",
+    "uefi": "That is `stride`.",
+    "limine": "Each entry has a pointer of its own, of 8 bytes.",
+}
 _KINDS = {kind.value: kind for kind in Kind}
 
 
@@ -43,7 +49,12 @@ class MemoryMap(Model):
         return bytes(self.memory.get(at, _POISON) for at in range(address, address + length))
 
     def explain_trespass(self, frame: int) -> str | None:
-        return "the loader put nothing there to read, and nothing anywhere to write to"
+        if any(address // FRAME_SIZE == frame for address in self.memory):
+            return "what the loader put there may only be read"
+        return (
+            "the loader put nothing there. Look at the step that led here: Multiboot's sizes leave "
+            "out a tag's padding to a multiple of 8, or an entry's first field"
+        )
 
     def budget(self, command: Command, reply: Reply) -> Budget | None:
         advice = "Work with whole entries, and not frame by frame."
@@ -85,6 +96,7 @@ class MemoryMap(Model):
             expect_status(reply, "invalid", str(reason))
             self._expect_unchanged(reply)
             return
+        before = len(self.entries)
         try:
             self._expect_appended(reply, entries)
         except Violation as violation:
@@ -94,6 +106,14 @@ class MemoryMap(Model):
                 and not _are_sizes(entries)
             ):
                 violation.message += " Are these from the two sizes? They count only without a map."
+            elif violation.rule == "wrong-entry" and _out_of_step(
+                _entries_in(reply)[before:], entries
+            ):
+                violation.message += (
+                    " Your first entry is right, and a later one is none of the loader's. Do you "
+                    "step from one entry to the next by as much as the loader says? "
+                    + _STEPS[protocol]
+                )
             raise
 
     def on_reserve(self, command: Command, reply: Reply) -> None:
@@ -197,10 +217,7 @@ def _why_wrong(have: Entry, want: Entry | None) -> str:
     if not have.length:
         return " An empty entry is no entry."
     if any("5a5a5a5a" in f"{field:x}" for field in (have.base, have.length)):
-        return (
-            " 0x5a is poison, from bytes that are no field of an entry. Do you step from one entry "
-            "to the next by as much as the loader says?"
-        )
+        return " 0x5a is poison, from bytes that are no field of an entry."
     if have.base == DECOY.base:
         return " That one lies just past the end of the loader's map."
     if want and have.length * FRAME_SIZE == want.length:
@@ -212,6 +229,12 @@ def _why_wrong(have: Entry, want: Entry | None) -> str:
     ):
         return " A value was cut to 32 bits."
     return ""
+
+
+def _out_of_step(found: list[Entry], given: list[Entry]) -> bool:
+    """Whether a parser began well, and then read bytes that are no entry."""
+    bases = {entry.base % (1 << 32) for entry in (*given, DECOY)}
+    return found[:1] == given[:1] and any(entry.base % (1 << 32) not in bases for entry in found)
 
 
 def _are_sizes(entries: list[Entry]) -> bool:
@@ -253,10 +276,12 @@ def _expect_covered(kind: Kind, found: Iterable[Entry], needed: Iterable[Entry])
     for entry in needed:
         if missing := FrameSet([range(entry.base, entry.end)]) - covered:
             gap = next(iter(missing))
+            last_byte = kind is Kind.BOOT_INFO and gap == range(entry.end - 1, entry.end)
+            hint = " Is that the zero byte at the end of a string?" * last_byte
             raise Violation(
                 "not-reserved",
                 f"{entry} is in use, but no entry of that kind covers its bytes "
-                f"[{gap.start:#x}, {gap.stop:#x}). An allocator would hand them out.",
+                f"[{gap.start:#x}, {gap.stop:#x}). An allocator would hand them out.{hint}",
                 frames_touching(gap.start, gap.stop),
             )
     touched, allowed = (

@@ -5,7 +5,7 @@ from itertools import pairwise
 from framelab.model import causes, wording
 from framelab.model.frames import FRAME_SIZE, FrameSet, frames_touching
 from framelab.model.judge import Violation
-from framelab.model.memmap import Entry, Kind, usable_frames
+from framelab.model.memmap import ADDRESS_END, Entry, Kind, usable_frames
 
 _ENTRIES_SHOWN = 6
 
@@ -68,7 +68,9 @@ def _why_lost(lost: FrameSet, entries: list[Entry]) -> str:
     start, end = run.start * FRAME_SIZE, run.stop * FRAME_SIZE
     whole = (e.base <= start and start + FRAME_SIZE <= e.end for e in entries if e.length)
     if not any(whole):
-        return " No entry covers it alone, so merge them before you round."
+        return (
+            " No entry covers it alone, so merge them before you round, even those that only touch."
+        )
     for entry in (entry for entry in entries if entry.kind is not Kind.USABLE):
         if not entry.length and start <= entry.base <= end:
             return f" The entry {entry} is empty, and counts for nothing."
@@ -87,11 +89,17 @@ def _why_not(frame: int, entries: list[Entry], phys_limit: int) -> str:
     if frame >= phys_limit // FRAME_SIZE:
         return f"it is beyond PHYS_LIMIT ({phys_limit:#x})"
     if any(entry.kind is not Kind.USABLE for entry in touching):
-        return "an entry that is not usable touches it"
+        return "an entry that is not usable touches it, and such an entry rounds outward"
     return "usable entries cover only part of it" if touching else "no entry covers it"
+
+
+def _wraps(entry: Entry) -> str:
+    return "  (base + length wraps)" if entry.base + entry.length >= ADDRESS_END else ""
 
 
 def _entries_at(frame: int, entries: list[Entry]) -> str:
     start, touching = frame * FRAME_SIZE, _touching(frame, entries)[:_ENTRIES_SHOWN]
     heading = f"\nThe entries that touch [{start:#x}, {start + FRAME_SIZE:#x}):"
-    return heading + "".join(f"\n    {entry}" for entry in touching) if touching else ""
+    return (
+        heading + "".join(f"\n    {entry}{_wraps(entry)}" for entry in touching) if touching else ""
+    )

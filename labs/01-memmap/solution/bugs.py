@@ -212,7 +212,7 @@ BUGS = [
         "tags-not-padded",
         [("(tag->size + 7) & ~7U", "tag->size")],
         "multiboot2",
-        "the loader put nothing there to read.* in next_tag",
+        "the loader put nothing there.* a tag's padding.* in next_tag",
     ),
     Bug(
         "uefi-fixed-stride",
@@ -275,5 +275,17 @@ BUGS = [
         ],
         "reclaiming",
         r"the map has \[.*\) usable, and lacks \[.*\) usable.* nothing else changes",
+    ),
+    Bug(
+        "size-taken-to-count-itself",
+        [("sizeof entry->size + entry->size", "entry->size")],
+        "multiboot1",
+        "That is `size`, and the 4 bytes of `size` itself",
+    ),
+    Bug(
+        "string-without-its-zero",
+        [("length + 1, MAP_BOOT_INFO", "length, MAP_BOOT_INFO")],
+        "reserve-multiboot1",
+        "Is that the zero byte at the end of a string",
     ),
 ]

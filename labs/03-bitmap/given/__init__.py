@@ -20,8 +20,12 @@ LAB = LabSpec(
     },
     model=lambda arch: Machine(arch, {"bitmap": Bitmap}),
     read=read,
-    sections=dict.fromkeys(
-        ("wrong-home.count", "home-not-usable", "outside-home", "given-home", "padding"),
-        "task-1-a-home-for-the-bitmap",
-    ),
+    sections={
+        **dict.fromkeys(
+            ("wrong-home.count", "home-not-usable", "outside-home", "given-home", "padding"),
+            "task-1-a-home-for-the-bitmap",
+        ),
+        "past-the-words": "task-4-one-frame",
+        "free-refused": "task-5-freeing",
+    },
 )

@@ -34,7 +34,10 @@ class Bitmap(Allocator):
 
     def explain_miss(self, request: Request, spare: range) -> str:
         if spare.start < self._last_taken:
-            return " That lies below the last frame taken. Does the search look behind the hint?"
+            return (
+                " That lies below the last frame taken. Does the search look behind the hint, and "
+                "does a free add to free_frames?"
+            )
         return super().explain_miss(request, spare)
 
     def invalid(self, request: Request) -> str | None:
@@ -51,6 +54,17 @@ class Bitmap(Allocator):
             if first + request.count <= run.stop:
                 return run_of(first, request.count)
         return None
+
+    def judge_reach(self, request: Request, frames: range) -> None:
+        beyond = frames[-1] - (self.usable.span.start + 64 * self.words)
+        # Much further out, it is the arithmetic of the address that went wrong.
+        if 0 <= beyond < 8 * FRAME_SIZE and request.count == 1 and not request.options:
+            raise Violation(
+                "past-the-words",
+                f"It handed out frame {frames[-1]:#x}, whose bit would lie past the bitmap's last "
+                "word. Does the search wrap round there, and then stop?",
+                frames[-1:],
+            )
 
     def judge_choice(self, request: Request, piece: range) -> None:
         align, below = (

@@ -293,4 +293,10 @@ BUGS = [
         "state",
         "should say FRAME_UNAVAILABLE: .* in the allocator's own home",
     ),
+    Bug(
+        "search-runs-off-the-end",
+        [("index + 1 < words ? index + 1 : 0", "index + 1")],
+        "freeing",
+        "past the bitmap's last word. Does the search wrap.*#task-4-one-frame",
+    ),
 ]

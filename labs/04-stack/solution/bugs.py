@@ -162,4 +162,10 @@ BUGS = [
         "list-gather",
         r"`a = gather \d+` failed, and a call that fails must change nothing",
     ),
+    Bug(
+        "pops-before-it-counts-down",
+        [("slots[--stack->count]", "slots[stack->count--]")],
+        "array-drain",
+        "It handed out frame 0x5a5a5a5a, .* That is poison",
+    ),
 ]

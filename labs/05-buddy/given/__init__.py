@@ -24,6 +24,7 @@ LAB = LabSpec(
         **dict.fromkeys(
             ("broken-list", "list-and-bits", "blocks-overlap"), "two-records-of-a-block"
         ),
+        "free-refused": "task-3-freeing",
         "not-coalesced": "coalescing",
         "wrong-zone": "zones",
     },

@@ -185,7 +185,7 @@ BUGS = [
             )
         ],
         "gather",
-        r"should return ERR_NO_MEMORY: it can have \d+ free frames.* zone=dma",
+        r"should return ERR_NO_MEMORY: it can have (only )?\d+ free frames.* zone=dma",
     ),
     Bug(
         "merges-upward-only",
@@ -216,5 +216,11 @@ BUGS = [
         ],
         "freeing",
         "as free, but frame 0x403 is allocated",
+    ),
+    Bug(
+        "looks-one-frame-too-far",
+        [("high = low + count - 1", "high = low + count")],
+        "coalescing",
+        "just past that, is free. Does a test look one frame too far.*#task-3-freeing",
     ),
 ]
