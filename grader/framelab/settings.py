@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 from framelab import paths
 from framelab.build.toolchain import ARCHES
 from framelab.checking.maps import MachineMap
-from framelab.errors import FramelabError
 from framelab.machine import loaders
 from framelab.machine.boot import EMULATORS
 from framelab.submission import Submission
@@ -106,12 +105,6 @@ def from_options(
     """The settings that those options ask for, on top of a course's."""
     loaders.require(options.boot)
     submission = Submission(tree.resolve(), options.solution)
-    if options.solution and tree.is_dir() and not any(tree.glob("labs/*/solution")):
-        raise FramelabError(
-            f"--solution takes the reference solutions in labs/*/solution, and {submission.tree} "
-            "has none. They are in framelab's repository only, and neither in the installed "
-            "package nor in a student's tree. Run it in a clone, or give a clone as DIR."
-        )
     base = course.settings(submission) if course else Settings(submission)
     return replace(
         base,

@@ -36,6 +36,12 @@ class Submission:
         """Refuse a tree in which there is nothing to grade."""
         if not self.tree.is_dir():
             raise FramelabError(f"{self.tree} is not a folder.")
+        if self.solution and not any(self.tree.glob("labs/*/solution")):
+            raise FramelabError(
+                f"--solution takes the reference solutions in labs/*/solution, and {self.tree} "
+                "has none. They are in framelab's repository only, and neither in the installed "
+                "package nor in a student's tree. Run it in a clone, or give a clone as DIR."
+            )
         wanted = [self._path(lab, name) for lab in labs for name in lab.spec.tasks]
         if not any(_is_there(self.tree, path) for path in wanted):
             raise FramelabError(
