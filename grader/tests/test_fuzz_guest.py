@@ -222,12 +222,15 @@ def test_a_reader_and_its_model_take_any_memory(lab, arch, effort):
         cuts = [all[:at] for all in cases for at, line in enumerate(all) if line == "inspect"]
         if not cuts:
             pytest.skip("no check of this lab looks at memory")
-        driver = bench.driver()
+        driver, objections = bench.driver(), []
 
         @fuzz(20 if effort == 1 else 6 * effort, st.sampled_from(range(len(cuts))), st.data())
         def look(which, data):
             run = driver.run(cuts[which], lab.spec.model(arch))
             assert not run.violation
             spoil(data, driver, run)
-            found = driver.run(["inspect"], run.model).violation
-            assert not found or len(found.message) < 2000
+            if found := driver.run(["inspect"], run.model).violation:
+                objections.append(len(found.message))
+
+    assert max(objections, default=0) < 2000
+    assert objections or lab.name in ("challenge", "smp")  # Little of theirs is spoilt, or read.

@@ -1,5 +1,6 @@
 """Turns addresses in a kernel into functions, files and lines."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -30,7 +31,8 @@ def student_places(image: Image, addresses: Sequence[int]) -> list[Place]:
         file, _, line = location.partition(" (discriminator")[0].rpartition(":")
         source = next((path for path in image.sources if file.endswith(path)), None)
         if source:
-            places.append(Place(function, source, int(line) if line.isdigit() else 0))
+            number = int(line) if re.fullmatch("[0-9]{1,10}", line) else 0
+            places.append(Place(function, source, number))
     return [place for place, _ in groupby(places)]  # Recursion repeats one line.
 
 

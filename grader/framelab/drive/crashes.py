@@ -120,7 +120,7 @@ def _message(reply: Reply, model: Model) -> str:
         case "canary":
             return f"The frame at {reply.number('address'):#x} was written to while allocated."
     # A lab's given code words its own crashes.
-    return reply.fields.get("text", f"The kernel stopped the code: {reply.status}.")
+    return reply.fields.get("text") or f"The kernel stopped the code: {reply.status}."
 
 
 def _origin(reply: Reply) -> str:
