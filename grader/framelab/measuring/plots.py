@@ -23,6 +23,7 @@ from framelab.settings import Settings
 _SIZES = (256 * KIB, MIB, 4 * MIB, 16 * MIB, 64 * MIB)
 _AGEING = Scale(4 * MIB, 4 * MIB, rounds=0, seed=0)
 _LIMIT = 200_000_000
+_LAST_FRAMES = "alloc, of the last two frames"
 
 Point = tuple[float, float]
 
@@ -50,6 +51,20 @@ def plots_of(settings: Settings, lab: Lab, arch: str, sweeps: Sequence[Sweep] = 
     return [plot for plot in plots if plot.curves]
 
 
+def together(plots: Sequence[Plot]) -> list[Plot]:
+    """Several allocators in one plot of their hardest alloc, and in one of fragmentation."""
+    costs = [plot for plot in plots if _LAST_FRAMES in plot.curves]
+    ageing = [plot for plot in plots if plot.backdrop]
+    if len(ageing) < 2 or not costs:
+        return []
+    hardest = {plot.title.partition(":")[0]: plot.curves[_LAST_FRAMES] for plot in costs}
+    widest = max(costs, key=lambda plot: len(plot.sizes))
+    return [
+        replace(widest, title="Finding the last two free frames", curves=hardest),
+        replace(ageing[0], curves={k: v for plot in ageing for k, v in plot.curves.items()}),
+    ]
+
+
 def _sweep_of(subject: Subject, gauge: Gauge) -> Sweep:
     def lines(size: int) -> list[str]:
         memory = replace(_AGEING, memory=size).machine(gauge.bench.phys_limit)
@@ -60,7 +75,7 @@ def _sweep_of(subject: Subject, gauge: Gauge) -> Sweep:
             f"time init {subject.name}  # init",
             "time a = drain  # alloc, on average",
             f"time free a every={apart}  # free",
-            *["time alloc  # alloc, of the last two frames"] * 2,
+            *[f"time alloc  # {_LAST_FRAMES}"] * 2,
         ]
 
     most = min(subject.most_memory, subject.most_span)

@@ -108,6 +108,10 @@ class Picture:
         """What happened during the line, if more than one thing did."""
         return None
 
+    def behind(self, sight: Sight) -> bool:
+        """For a call that went wrong: whether expected() shows the state before it."""
+        return self.running(sight.model) and sight.command.verb not in self.unseen
+
     def faults(self, sight: Sight, snapshot: Snapshot) -> FrameSet:
         """The frames to mark for a violation that names none."""
         return FrameSet()
@@ -144,9 +148,12 @@ def list_row(name: str, found: Snapshot, items: Sequence[Item], most: int, node:
 
 def map_bands(entries: Sequence[Entry], regions: Sequence[range]) -> Bands:
     """A firmware's entries, above the regions that are made of them."""
-    above = [span(e.base, e.end, KIND_TONES[e.kind], e.kind.value) for e in entries]
-    below = [
-        span(run.start * FRAME_SIZE, run.stop * FRAME_SIZE, "free", wording.numbers(run))
-        for run in regions
+    above = [
+        span(e.base, e.end, KIND_TONES[e.kind], e.kind.value, f"{e.kind.value[:3]}.")
+        for e in entries
     ]
+    below = []
+    for run in regions:
+        start, end = run.start * FRAME_SIZE, run.stop * FRAME_SIZE
+        below.append(span(start, end, "free", wording.numbers(run), wording.size(end - start)))
     return Bands("", [("entries", above), ("regions", below)], KIND_NAMES)

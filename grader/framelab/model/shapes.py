@@ -32,6 +32,7 @@ class Span(NamedTuple):
     end: str
     tone: Tone
     text: str
+    short: str = ""  # for where the text has no room
 
 
 class Item(NamedTuple):
@@ -174,9 +175,9 @@ def paint(*layers: tuple[Iterable[range], Tone]) -> list[Run]:
     return sorted(runs)
 
 
-def span(start: int, end: int, tone: Tone, text: str = "") -> Span:
+def span(start: int, end: int, tone: Tone, text: str = "", short: str = "") -> Span:
     """A Span, from numbers."""
-    return Span(hex(start), hex(end), tone, text)
+    return Span(hex(start), hex(end), tone, text, short)
 
 
 def item(text: str, frame: int, tone: Tone = "free", note: str = "") -> Item:

@@ -16,6 +16,7 @@ class Moment:
     verdict: str = ""  # what is wrong
     faults: list[tuple[int, int]] = field(default_factory=list)  # runs of frames
     story: Lanes | None = None
+    behind: bool = False  # `expected` is from before the call that went wrong
 
 
 @dataclass(frozen=True)

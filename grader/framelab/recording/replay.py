@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 from itertools import islice
 
 from framelab.checking.bench import Bench
@@ -121,12 +120,14 @@ def _moment(
     def trimmed(shapes: Iterable[Shape]) -> list[Shape]:
         return [trim(shape, faults.span.start) for shape in shapes]
 
-    moment = Moment(lines, trimmed(picture.expected(sight)), trimmed(found))
-    return replace(
-        moment,
-        verdict=violation.message.partition("\n")[0] if violation else "",
-        faults=[(fault.start, fault.stop) for fault in islice(faults, _FAULTS_MAX)],
-        story=picture.story(sight),
+    return Moment(
+        lines,
+        trimmed(picture.expected(sight)),
+        trimmed(found),
+        violation.message.partition("\n")[0] if violation else "",
+        [(fault.start, fault.stop) for fault in islice(faults, _FAULTS_MAX)],
+        picture.story(sight),
+        behind=bool(run.violation) and picture.behind(sight),
     )
 
 

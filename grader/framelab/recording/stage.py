@@ -83,8 +83,12 @@ def _record_lab(settings: Settings, result: LabResult, picture: Picture) -> LabR
 
         for check, failure in failed:
             lines = [line for line, _ in failure.sequence]
-            if recording := take(f"{lab.name}/{check.name}", check.arch, lines, share):
+            recording = take(check.name, check.arch, lines, share)
+            if recording and any(moment.verdict for moment in recording.moments):
                 recorded.failures[check.name, check.arch] = recording
+            elif recording:
+                why = "its sequence, run alone, does not go wrong."
+                recorded.notes.append(f"There is no player for {check.name}: {why}")
         for demo in picture.demos if working else ():
             lines = ["reset", f"limit {DEFAULT_LIMIT}", *demo.lines]
             if recording := take(demo.title, working[-1], lines, _LOOKS_MAX):

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from itertools import groupby
 
 from framelab.measuring.comparison import Comparison, Row
-from framelab.measuring.plots import Plot
+from framelab.measuring.plots import Plot, together
 from framelab.model import wording
 from framelab.model.frames import FRAME_SIZE
 from framelab.report.text import paragraph, printable
@@ -67,6 +67,7 @@ def as_html(comparison: Comparison, plots: Mapping[str, list[Plot]]) -> str:
         survival=_survival(comparison),
         notes=[f"{row.name}: {note}" for row in rows for note in _notes(row)],
         plots=plots,
+        together=together([plot for some in plots.values() for plot in some]),
     )
 
 

@@ -153,6 +153,7 @@ def _player_data(recording: Recording) -> dict[str, object]:
             "verdict": moment.verdict[:_TEXT_MAX],
             "faults": moment.faults,
             "story": moment.story,
+            "behind": moment.behind,
         }
         for moment in recording.moments
     ]

@@ -78,7 +78,7 @@ def render(overview: Overview) -> str:
         measures=list(dict.fromkeys(name for one in overview.leaderboard for name in one.measures)),
         # Whatever a name holds, its link stays a path: never a scheme, nor another host.
         href=lambda link: f"./{quote(link, errors='surrogateescape')}",
-        figure=lambda value: f"{value:,.2f}".rstrip("0").removesuffix("."),
+        figure=lambda value: f"{value:,.3f}".rstrip("0").removesuffix("."),
     )
 
 

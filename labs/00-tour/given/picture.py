@@ -12,7 +12,7 @@ from framelab.model.frames import (
     frames_inside,
     frames_touching,
 )
-from framelab.model.judge import Snapshot
+from framelab.model.judge import Model, Snapshot
 from framelab.model.language import Command
 from framelab.model.picture import Demo, Picture, Sight, Sweep
 from framelab.model.shapes import Bands, Fields, Grid, Note, Shape, Span, paint, span
@@ -49,8 +49,11 @@ class TourPicture(Picture):
         ),
     )
 
-    def running(self, model: object) -> bool:
+    def running(self, model: Model) -> bool:
         return True
+
+    def behind(self, sight: Sight) -> bool:
+        return False
 
     def expected(self, sight: Sight) -> Iterator[Shape]:
         yield from _draw(sight.command, _answer(sight.command))

@@ -7,7 +7,7 @@ from framelab.model.frames import FRAME_SIZE, GIB, MIB, TIB, FrameSet, frames_to
 from framelab.model.judge import PHYS_LIMITS, Snapshot
 from framelab.model.memmap import Entry, usable_frames
 from framelab.model.picture import Demo, Picture, Sight, Sweep, map_bands
-from framelab.model.shapes import Fields, Note, Shape
+from framelab.model.shapes import Fields, Shape
 from framelab.model.view import figure
 
 from .model import MemoryMap
@@ -48,8 +48,10 @@ class MapPicture(Picture):
         source = model.entries if sight.command.verb == "normalise" else model.normalised or []
         regions = list(usable_frames(source).within(range(PHYS_LIMITS[model.arch] // FRAME_SIZE)))
         yield from _draw(model.entries, regions, len(model.entries), len(regions))
-        if sight.command.verb in ("reserve", "reclaim") and sight.told:
-            yield Note("This is the map before the call, which has more than one right answer.")
+
+    def behind(self, sight: Sight) -> bool:
+        verb = sight.command.verb
+        return verb in ("reserve", "reclaim") or (verb != "normalise" and not sight.reply)
 
     def found(self, sight: Sight, snapshot: Snapshot) -> Iterator[Shape]:
         entries = [entry for _, entry in entries_in(snapshot)]

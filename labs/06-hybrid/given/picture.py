@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from framelab.model.frames import run_of
 from framelab.model.judge import Snapshot
-from framelab.model.picture import Demo, Picture, Sight
-from framelab.model.shapes import Fields, Item, Shape, Stack, item, row
+from framelab.model.picture import NAMES, Demo, Picture, Sight, known_layers
+from framelab.model.shapes import Fields, Grid, Item, Shape, Stack, item, paint, row
 from framelab.model.view import allocator_of, figure
 
 from .model import Hybrid
@@ -30,7 +30,9 @@ class HybridPicture(Picture):
         model = allocator_of(sight.model)
         forecast = model.forecast if isinstance(model, Hybrid) else None
         yield Fields({"count": figure(len(forecast.stack))} if forecast else {})
-        yield from super().expected(sight)
+        known = [run_of(f, 1) for f in (forecast.stack if forecast else []) if f is not None]
+        runs = paint(*known_layers(sight.model), (known, "cached"))
+        yield Grid("Frames", runs, {**NAMES, "cached": "free, and cached"})
         if forecast:
             items = [
                 Item("any", "cached", note="from a refill")

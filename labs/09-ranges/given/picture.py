@@ -6,12 +6,23 @@ from framelab.model import wording
 from framelab.model.frames import FrameSet
 from framelab.model.judge import Model, Snapshot, Violation
 from framelab.model.picture import Demo, Picture, Sight, Sweep
-from framelab.model.shapes import Bands, Fields, Item, Lists, Note, Shape, Tree, item, row, span
+from framelab.model.shapes import (
+    Bands,
+    Fields,
+    Lists,
+    Note,
+    Row,
+    Shape,
+    Tree,
+    item,
+    row,
+    span,
+)
 
 from .model import Ranges
 from .spans import PAGE, Span
 from .structure import in_order, span_of
-from .treetop import tree_nodes
+from .treetop import balanced, tree_nodes
 from .view import VIEW
 
 _BASE = 0x1000_0000
@@ -65,11 +76,15 @@ class RangesPicture(Picture):
             spans = model.spans()
             yield Fields({"nodes": f"{len(spans):,}"})
             yield _bands(model.window, spans)
-            yield Lists(
-                "Free ranges", [row("", [*map(_item, spans[:_LISTED])], _LISTED, len(spans))]
-            )
             if model.design == "tree":
-                yield Note("Any search tree of these will do, if it is in balance at every node.")
+                yield Tree(
+                    "One right tree: any that is in order and in balance will do", balanced(spans)
+                )
+            else:
+                yield Lists("The list", [_listed(spans)], linked=True)
+
+    def behind(self, sight: Sight) -> bool:
+        return sight.command.verb not in (*_SPAN_CALLS, *self.unseen)
 
     def found(self, sight: Sight, snapshot: Snapshot) -> Iterator[Shape]:
         if sight.command.verb in _SPAN_CALLS or not snapshot["design"]:
@@ -85,7 +100,7 @@ class RangesPicture(Picture):
             )
             yield from [Note(fault)] * bool(fault)
         else:
-            listed = row("head", [*map(_item, spans[:_LISTED])], _LISTED, len(spans))
+            listed = _listed(spans)
             listed = listed._replace(end=fault, broken=True) if fault else listed
             yield Lists("The list", [listed], linked=True)
 
@@ -115,13 +130,14 @@ def _pages(size: int) -> str:
     return wording.plural(size // PAGE, "page")
 
 
-def _item(free: Span) -> Item:
-    return item(f"{free.start:#x}", free.start // PAGE, note=_pages(free.size))
+def _listed(spans: list[Span]) -> Row:
+    items = [item(f"{s.start:#x}", s.start // PAGE, note=_pages(s.size)) for s in spans[:_LISTED]]
+    return row("head", items, _LISTED, len(spans))
 
 
 def _bands(window: Span, spans: Iterable[Span]) -> Bands:
     free = [span(one.start, one.end, "free", f"{one.size // PAGE:,}") for one in spans]
-    rows = [("window", [span(window.start, window.end, "reserved", _pages(window.size))])]
+    rows = [("window", [span(window.start, window.end, "hole", _pages(window.size))])]
     return Bands("", [*rows, ("free", free)], {"free": "a free range, and its pages"})
 
 

@@ -6,7 +6,7 @@ from framelab.model import wording
 from framelab.model.judge import Snapshot
 from framelab.model.shapes import Node
 
-from .spans import PAGE
+from .spans import PAGE, Span
 
 _SIDES = ("left", "right")
 _WHOLE_MAX, _LEVELS, _PATH_MAX = 15, 3, 10
@@ -76,6 +76,30 @@ def tree_nodes(snapshot: Snapshot) -> list[Node]:
 
     draw(snapshot["first"], next(iter(survey.nodes), None), 0)
     return drawn
+
+
+def balanced(spans: list[Span]) -> list[Node]:
+    """The same of a right tree of these ranges: each subtree has its middle one on top."""
+    nodes: list[Snapshot] = []
+
+    def build(low: int, high: int) -> Snapshot:
+        if low == high:
+            return {"address": 0, "height": 0, "largest": 0}
+        middle = (low + high) // 2
+        left, right = build(low, middle), build(middle + 1, high)
+        nodes.append(
+            {
+                "address": middle + 1,
+                "span": spans[middle]._asdict(),
+                "left": left["address"],
+                "right": right["address"],
+                "height": 1 + max(left["height"], right["height"]),
+                "largest": max(spans[middle].size, left["largest"], right["largest"]),
+            }
+        )
+        return nodes[-1]
+
+    return tree_nodes({"first": build(0, len(spans))["address"], "nodes": nodes})
 
 
 def _label(node: Snapshot) -> list[str]:

@@ -38,7 +38,7 @@ function stage(height, description, children) {
 }
 
 function box(tone, text, { fault, changed, title, key } = {}) {
-  const element = make("div", `box t-${tone}`, text);
+  const element = make("div", `box t-${tone}`, Array.isArray(text) ? text : text && make("span", "word", text));
   element.classList.toggle("fault", Boolean(fault));
   element.classList.toggle("changed", Boolean(changed));
   if (title) element.title = title;
@@ -47,17 +47,17 @@ function box(tone, text, { fault, changed, title, key } = {}) {
 }
 
 /** The names of the tones, and of the marks, that a drawing has. */
-function legend(drawing, names) {
+function legend(drawing, names, context) {
   const entry = (swatch, name) => make("li", "", swatch, name);
   const entries = Object.entries(names)
     .filter(([tone]) => drawing.querySelector(`.t-${tone}`))
-    .map(([tone, name]) => entry(box(tone), name));
+    .map(([tone, name]) => entry(box(tone, tone === "hole" && "·"), name));
   if (drawing.querySelector(".changed")) entries.push(entry(box("none", "", { changed: true }), "just changed"));
-  if (drawing.querySelector(".fault")) entries.push(entry(box("none", "✕", { fault: true }), "at fault"));
+  if (drawing.querySelector(".fault")) entries.push(entry(box("none", context.cross, { fault: true }), context.cross ? "at fault" : "where the fault is"));
   return make("ul", "legend", entries);
 }
 
-/** A drawing's own words, as backquotes mark them: `code`. */
+/** Text in which what stands between backquotes is code. */
 function prose(text) {
   const parts = text.split("`");
   return parts.length % 2 ? parts.map((part, at) => (at % 2 ? make("code", "", part) : part)) : text;
@@ -99,9 +99,10 @@ function describeRuns(runs, names) {
 /**
  * Draw the shapes of one side at one moment. `scenes` has, for each moment, the shapes of each
  * side. A painter is shown the like shapes of the other side and of other moments, so that it can
- * lay them all out alike, and mark what has changed.
+ * lay them all out alike, and mark what has changed. `behind` says that the model has stopped
+ * following, so that the sides may differ with no fault.
  */
-function drawShapes(scenes, at, side, width, faults) {
+function drawShapes(scenes, at, side, width, faults, behind = false) {
   return scenes[at][side].map((shape) => {
     const like = (shapes = []) => shapes.filter((one) => one.type === shape.type);
     const pairs = (index) => scenes[index].map((now, of) => [like(now)[0], like(scenes[index - 1]?.[of])[0]]).filter(([now, was]) => now && was);
@@ -111,7 +112,8 @@ function drawShapes(scenes, at, side, width, faults) {
       everyFault: faults.flat(),
       before: like(scenes[at - 1]?.[side])[0],
       other: like(scenes[at][1 - side])[0],
-      side,
+      cross: side ? "✕" : "", // The model is never the one at fault.
+      comparable: side === 1 && !behind,
       peers: like(scenes[at].flat()),
       all: distinct(like(scenes.flat(2))),
       steps: pairs(at),

@@ -3,8 +3,8 @@
 
 const BAND = 24, BAND_GUTTER = 62, BAND_LANES = 6, BAND_LINES = 2;
 
-const spansOf = (spans) => spans.map(([start, end, tone, text]) => ({ start: BigInt(start), end: BigInt(end), tone, text }));
-const faultSpans = (faults) => faults.slice(0, 4).map(([start, stop]) => ({ start: BigInt(start) * 4096n, end: BigInt(stop) * 4096n, tone: "bad", text: "✕" }));
+const spansOf = (spans) => spans.map(([start, end, tone, text, short]) => ({ start: BigInt(start), end: BigInt(end), tone, text, short }));
+const faultSpans = (faults) => faults.slice(0, 4).map(([start, stop]) => ({ start: BigInt(start) * 4096n, end: BigInt(stop) * 4096n, tone: "bad" }));
 
 function edgesOf(shapes, faults) {
   const spans = [...shapes.flatMap((shape) => shape.rows.flatMap(([, row]) => spansOf(row))), ...faultSpans(faults)];
@@ -37,7 +37,7 @@ function bandLine(rows, edges, labelled, width, isNew) {
       for (const span of lane) {
         const [left, right] = [xs.get(span.start) ?? xs.get(low), xs.get(span.end) ?? xs.get(high)];
         const title = `[${hex(span.start)}, ${hex(span.end)}) ${span.text}`;
-        const text = firstThatFits(right - left - 2, span.text, span.text.split("-")[0], `${span.text.slice(0, 3)}.`);
+        const text = firstThatFits(right - left - 2, span.text, span.short);
         const drawn = box(span.tone, text, { title, changed: isNew(name, span) });
         drawn.classList.toggle("mark", span.tone === "bad");
         parts.push(place(drawn, left + 0.5, top, right - left - 0.5, BAND - 3));
@@ -58,11 +58,11 @@ function bandLine(rows, edges, labelled, width, isNew) {
 }
 
 painters.Bands = (shape, context) => {
-  const room = Math.max(Math.floor((context.width - BAND_GUTTER) / (context.other ? 30 : 46)), 4);
+  const room = Math.max(Math.floor((context.width - BAND_GUTTER) / (context.other ? 30 : 58)), 4);
   const now = edgesOf(context.peers, context.faults), ever = edgesOf(context.all, context.everyFault);
   const edges = ever.length <= room + 1 && ever.length <= 2 * now.length + 6 ? ever : now;
   const rows = shape.rows.map(([name, spans]) => [name, spansOf(spans)]);
-  const faults = faultSpans(context.faults);
+  const faults = faultSpans(context.faults).map((span) => ({ ...span, text: context.cross, short: "" }));
   if (faults.length) rows.push(["at fault", faults]);
   const were = new Map(context.before?.rows.map(([name, spans]) => [name, spansOf(spans)]));
   const isNew = (name, span) => were.get(name)?.every((old) => old.start !== span.start || old.end !== span.end || old.tone !== span.tone);
@@ -78,5 +78,5 @@ painters.Bands = (shape, context) => {
   const labelled = new Set(now);
   const drawing = make("div", "", lines.map((line) => bandLine(rows, line, labelled, context.width, isNew)));
   if (!lines.length) drawing.append(make("p", "quiet", "Empty."));
-  return [drawing, legend(drawing, shape.names), notes.length ? make("p", "quiet", `Only a part is drawn: ${notes.join(", ")}.`) : ""];
+  return [drawing, legend(drawing, shape.names, context), notes.length ? make("p", "quiet", `Only a part is drawn: ${notes.join(", ")}.`) : ""];
 };

@@ -15,7 +15,7 @@ function nodeAt(shape, first, size) {
 /** The tree that holds all these shapes' trees; null if it has more than `most` leaves. */
 function unionTree(shapes, first, size, most) {
   const splitting = shapes.filter((shape) => nodeAt(shape, first, size).split);
-  if (!splitting.length) return most < 1 ? null : { first, size, leaves: 1, weight: size ** 0.2, least: size };
+  if (!splitting.length) return most < 1 ? null : { first, size, leaves: 1, weight: size ** 0.07, least: size };
   const low = unionTree(splitting, first, size / 2, most - 1);
   const high = low && unionTree(splitting, first + size / 2, size / 2, most - low.leaves);
   if (!high) return null;
@@ -71,9 +71,9 @@ function drawTree(shape, context, root) {
       const merged = context.before?.blocks.some((block) => block[3] > size && touches([block], first, first + 1));
       const fault = touches(context.faults, first, first + size), range = framesText(first, first + size);
       const texts = [range, hex(first), first.toString(16), first.toString(16).slice(-2)];
-      const text = firstThatFits(width - 4, ...(fault ? texts.slice(0, 3).map((one) => `✕ ${one}`).concat("✕") : texts));
+      const text = firstThatFits(width - 3, ...texts.map((one) => (fault ? context.cross : "") + one), fault ? context.cross : "");
       const marks = { fault, changed: was && (was.tone !== tone || merged), title: `${range}: ${shape.names[tone]}` };
-      parts.push(place(box(tone, text, marks), left + 1.5, top, width - 3, 20));
+      parts.push(place(box(tone, text, marks), left + 2, top, width - 4, 20));
     }
     return middle;
   }
@@ -88,5 +88,5 @@ painters.Blocks = (shape, context) => {
     const root = treeAround(context, frame, shape.size);
     return [make("div", "ends label", make("span"), `frames ${framesText(root.first, root.first + root.size)}`), drawTree(shape, context, root)];
   }));
-  return [drawing, legend(drawing, shape.names)];
+  return [drawing, legend(drawing, shape.names, context)];
 };

@@ -16,14 +16,14 @@ function strip(runs, start, stop, names) {
   return bar;
 }
 
-painters.Strips = (shape) => {
+painters.Strips = (shape, context) => {
   const drawing = make("div", "", shape.parts.map(([start, stop, from, to]) => {
     const bar = strip(shape.runs, start, stop, shape.names);
     bar.classList.add("tall");
     having(bar, { role: "img", "aria-label": describeRuns(overlapping(shape.runs, start, stop), shape.names) });
     return make("div", "shape", bar, make("div", "ends label", make("span", "", from), make("span", "", to)));
   }));
-  return [drawing, legend(drawing, shape.names)];
+  return [drawing, legend(drawing, shape.names, context)];
 };
 
 /** The rows that get cells: those with a fault, then with a change, then with any edge. */
@@ -56,7 +56,7 @@ function cellsOf(shape, context, start, columns) {
     const [from, to, tone, size] = overlapping(runs, frame, frame + 1)[0] ?? [frame, frame + 1, "hole", 0];
     const stop = size ? Math.min(frame + size - ((frame - from) % size), to, start + columns) : frame + 1;
     const fault = touches(context.faults, frame, stop);
-    const text = shape.digits[tone] ?? (fault ? "✕" : size ? String(size) : tone === "bad" ? "?" : "");
+    const text = shape.digits[tone] ?? ((fault && context.cross) || (size ? String(size) : tone === "bad" ? "?" : ""));
     const changed = were && toneOf(were, frame, frame + 1) !== tone;
     const cell = box(tone, text, { fault, changed, title: `${framesText(frame, stop)}: ${shape.names[tone] ?? ""}` });
     cell.style.gridColumn = `span ${stop - frame}`;
@@ -71,7 +71,7 @@ function fold(shape, context, start, stop) {
   const name = shape.names[toneOf(shape.runs, start, stop)];
   const fault = touches(context.faults, start, stop);
   bar.classList.toggle("fault", fault);
-  bar.append(make("span", "", `${fault ? "✕ " : ""}${grouped(stop - start)} frames${name && context.width > 400 ? `, ${name}` : ""}`));
+  bar.append(make("span", "", `${fault ? context.cross : ""} ${grouped(stop - start)} frames${name && context.width > 400 ? `, ${name}` : ""}`));
   return bar;
 }
 
@@ -96,5 +96,5 @@ painters.Grid = (shape, context) => {
     reached = start + columns;
     add(start, reached, cellsOf(shape, context, start, columns));
   }
-  return [drawing, legend(drawing, shape.names)];
+  return [drawing, legend(drawing, shape.names, context)];
 };

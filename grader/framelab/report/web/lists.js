@@ -3,7 +3,7 @@
 function itemBox([text, tone, frame], context, were, ...more) {
   const fault = frame !== null && touches(context.faults, frame, frame + 1);
   const changed = were && !were.some(([old]) => old === text);
-  const element = box(tone, `${fault ? "✕ " : ""}${text}`, { fault, changed, key: frame !== null && text });
+  const element = box(tone, `${fault ? context.cross : ""} ${text}`.trim(), { fault, changed, key: frame !== null && text });
   element.append(...more);
   return element;
 }
@@ -33,13 +33,16 @@ painters.Lists = (shape, context) => {
     ]);
     return [make("span", "label", name), make("div", "items", boxes, rowEnd(row))];
   });
-  return rows.length ? make("div", "lists", rows) : make("p", "end", "none");
+  // Many short lists go two abreast.
+  const short = context.all.every((one) => one.rows.every(([, items, end]) => items.length <= 2 && !end));
+  const paired = short && context.width > 440 && context.all.some((one) => one.rows.length > 5);
+  return rows.length ? make("div", paired ? "lists paired" : "lists", rows) : make("p", "end", "none");
 };
 
 painters.Fields = (shape, context) =>
   make("div", "fields", Object.entries(shape.values).map(([name, value]) => {
-    const differs = context.side === 1 && (context.other?.values[name] ?? value) !== value;
-    return make("div", differs ? "differs" : "", make("span", "", `${name} `), make("b", "", differs && "≠ ", value));
+    const differs = context.comparable && (context.other?.values[name] ?? value) !== value;
+    return make("div", differs ? "differs" : "", make("span", "", `${name} `), make("b", "", value, differs && " ✕"));
   }));
 
 painters.Note = (shape) => make("p", "note", prose(shape.text));

@@ -54,7 +54,8 @@ class Player {
     this.verdict = having(make("div", "verdict"), { role: "status" });
     this.story = make("div", "story");
     this.panels = headings.map(() => make("div"));
-    const sides = headings.map((heading, side) => make("section", "", make("h3", "", heading), this.panels[side]));
+    this.lag = make("p", "note", "The model follows no call that goes wrong, so this is memory before that call.");
+    const sides = headings.map((heading, side) => make("section", side ? "" : "expected", make("h3", "", heading), this.panels[side], !side && this.lag));
     const keys = make("p", "keys", "Keys: ← and → step, Space plays, Home and End jump.");
     const player = make("div", "player", this.controls(), make("div", "halves", this.script, this.verdict), this.story, make("div", "halves", sides), keys);
     having(player, { tabindex: 0, role: "group", "aria-label": `Player: ${title}` });
@@ -150,8 +151,10 @@ class Player {
     // While the CPUs run, GDB cannot look: memory is shown as it was before.
     const shown = midway ? Math.max(moment - 1, 0) : moment;
     const faults = this.moments.map((one, index) => (midway && index === moment ? [] : one.faults));
+    const { behind } = this.moments[shown];
+    this.lag.hidden = !behind;
     if (!animate || shown !== this.shown)
-      this.panels.forEach((panel, side) => replaceGently(panel, drawShapes(this.scenes, shown, side, panel.clientWidth, faults), animate));
+      this.panels.forEach((panel, side) => replaceGently(panel, drawShapes(this.scenes, shown, side, panel.clientWidth, faults, behind), animate));
     this.shown = shown;
     [this.script, this.story.querySelector(".lanes")].forEach(reveal);
   }

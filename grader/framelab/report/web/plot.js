@@ -1,10 +1,10 @@
-// A Plot of framelab/measuring/plots.py. Each curve has a dash and a marker, besides its colour.
+// A Plot of framelab/measuring/plots.py. Dash and marker tell 16 curves apart without colour.
 
 const MARKERS = ["M0-3.5a3.5 3.5 0 1 0 .01 0z", "M-3-3h6v6h-6z", "M0-4.5 4 3h-8z", "M0-4.5 4.5 0 0 4.5-4.5 0z"];
 const PLOT_HEIGHT = 230, PLOT_MARGINS = { left: 42, right: 22, top: 24, bottom: 38 };
 
 function curve(index, points, every = 1) {
-  const marker = ([x, y]) => svg("path", { d: MARKERS[index % 4], transform: `translate(${x} ${y})` });
+  const marker = ([x, y]) => svg("path", { d: MARKERS[(index + (index >> 2)) % 4], transform: `translate(${x} ${y})` });
   const marked = points.filter((_, at) => at % every === (index * 2 + 1) % every);
   return svg("g", { class: `curve c${index % 4}` }, svg("polyline", { points: points.join(" ") }), marked.map(marker));
 }

@@ -31,5 +31,5 @@ painters.Tree = (shape, context) => {
   });
   const told = [...places].map(([index, { depth }]) => `depth ${depth}: ${shape.nodes[index][0].join(", ")}`);
   const drawing = make("div", "wide", stage(height, told.join("; "), [links, ...boxes]));
-  return [drawing, legend(drawing, { hole: "a subtree, not drawn" })];
+  return [drawing, legend(drawing, { hole: "a subtree, not drawn" }, context)];
 };
