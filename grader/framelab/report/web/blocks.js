@@ -38,7 +38,7 @@ function focuses(context, size) {
 
 /** The largest tree around a frame that fits. It is the same at every moment, if it can be. */
 function treeAround(context, frame, largest) {
-  const most = Math.max(Math.floor((context.width - LEVEL_GUTTER) / 19), 1);
+  const most = Math.max(Math.floor((context.width - LEVEL_GUTTER) / 25), 1);
   const isHole = (first, size) => context.all.every((shape) => !touches([...shape.runs, ...shape.blocks], first, first + size));
   for (let size = largest; ; size /= 2) {
     const first = frame - (frame % size);
@@ -70,8 +70,8 @@ function drawTree(shape, context, root) {
       const was = context.before && nodeAt(context.before, first, size);
       const merged = context.before?.blocks.some((block) => block[3] > size && touches([block], first, first + 1));
       const fault = touches(context.faults, first, first + size), range = framesText(first, first + size);
-      const texts = [range, hex(first), first.toString(16), first.toString(16).slice(-2)];
-      const text = firstThatFits(width - 3, ...texts.map((one) => (fault ? context.cross : "") + one), fault ? context.cross : "");
+      const texts = [range, hex(first), first.toString(16), `…${first.toString(16).slice(-2)}`];
+      const text = firstThatFits(width - 1, ...texts.map((one) => (fault ? context.cross : "") + one), fault ? context.cross : "");
       const marks = { fault, changed: was && (was.tone !== tone || merged), title: `${range}: ${shape.names[tone]}` };
       parts.push(place(box(tone, text, marks), left + 2, top, width - 4, 20));
     }

@@ -18,7 +18,7 @@ function dress(button, name) {
 
 /** Scroll a list, and not the page, so that its present item is in view. */
 function reveal(list) {
-  const item = list?.querySelector("[aria-current]");
+  const item = list?.querySelector("[aria-current]") ?? list?.lastChild;
   if (item) list.scrollTop = item.offsetTop + item.offsetHeight - 0.7 * list.clientHeight;
 }
 
