@@ -1,7 +1,7 @@
 """Cost against size, and fragmentation over time, as points for a plot.
 
 The workloads are small and have a seed of their own, so they cost little and tell nothing of a
-course's seed. A curve ends where the code gives a wrong answer, or meets a stub.
+course's seed. A wrong answer, or a stub, ends its run and gives no point.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from framelab.drive.case import Case
 from framelab.drive.driver import Refused
 from framelab.labs import Lab
 from framelab.measuring.comparison import subjects_of
-from framelab.measuring.gauge import Gauge
+from framelab.measuring.gauge import TOO_COSTLY, Gauge
 from framelab.measuring.workloads import Scale
 from framelab.model import wording
 from framelab.model.frames import FRAME_SIZE, KIB, MIB
@@ -55,7 +55,7 @@ def together(plots: Sequence[Plot]) -> list[Plot]:
     """Several allocators in one plot of their hardest alloc, and in one of fragmentation."""
     costs = [plot for plot in plots if _LAST_FRAMES in plot.curves]
     ageing = [plot for plot in plots if plot.backdrop]
-    if len(ageing) < 2 or not costs:
+    if len(costs) < 2 or not ageing:
         return []
     hardest = {plot.title.partition(":")[0]: plot.curves[_LAST_FRAMES] for plot in costs}
     widest = max(costs, key=lambda plot: len(plot.sizes))
@@ -93,7 +93,7 @@ def _costs(gauge: Gauge, sweep: Sweep) -> Plot:
                 if step.command.timed and not trial.run.violation and trial.run.last_reply.ok:
                     curve = curves.setdefault(step.command.text.partition("# ")[2], {})
                     curve[size] = max(curve.get(size, 1), round(trial.call_cost(), 1))
-        if trial and trial.run.violation and trial.run.violation.rule != "not-written":
+        if trial and trial.run.violation and trial.run.violation.rule in TOO_COSTLY:
             break
     return Plot(
         f"{sweep.title}: cost against size",
