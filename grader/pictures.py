@@ -1,6 +1,6 @@
 """Remakes the README's two pictures, from a real grade and a real GDB session.
 
-PYTHONPATH=grader/tests .venv/bin/python grader/pictures.py
+`make pictures` runs it, with grader/tests on the path.
 """
 
 import io
@@ -28,7 +28,7 @@ def report(browser: Browser, folder: Path, tree: Path) -> Image.Image:
     """The top of the page, down to the end of the first player's trees."""
     page = folder / "report.html"
     framelab("grade", tree, "--lab", "buddy", "--html", page)
-    browser.open(page, width=1100)
+    browser.open(page, width=1200)
     bottom = browser.find(".player .legend").rect
     whole = browser.photograph("body")
     return whole.crop((0, 0, whole.width, round(bottom["y"] + bottom["height"]) + 12))
@@ -61,7 +61,7 @@ def main() -> None:
             ("report.png", report(browser, folder, folder / "tree")),
             ("gdb.png", gdb_stop(browser, folder, options)),
         ):
-            small = picture.quantize(128, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+            small = picture.quantize(256, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
             small.save(_FOLDER / file, optimize=True)
 
 

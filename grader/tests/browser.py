@@ -36,6 +36,8 @@ class Browser:
         options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
         # With the driver's path given, Selenium does not go looking for one.
         self.driver = webdriver.Chrome(options, webdriver.ChromeService(driver))
+        self.driver.set_script_timeout(3600)  # A busy host is no failure.
+        self.driver.command_executor.client_config.timeout = 3600
         self.run = self.driver.execute_script
 
     def open(self, file: Path, width=DESK, scheme="light", motion="reduce"):

@@ -21,8 +21,6 @@ from framelab.recording.stage import picture_of
 from framelab.report import html, overview
 from framelab.results import CheckResult, Failure, Grade, LabResult
 
-pytestmark = pytest.mark.xdist_group("browser")
-
 HOSTILE = "</script><img src=x onerror=alert(1)><!--<script>\"'&amp;{{7*7}}`<b>`" + "W" * 200
 SERVER = """\
 BIOS-e820: [mem 0x0000000000000000-0x000000000009fbff] usable
@@ -111,8 +109,9 @@ def test_a_failure_comes_first_and_opens_where_it_went_wrong(browser, buddy):
     assert browser.texts(".advice a") == ["Mend buddy/coalescing"]
     assert browser.texts(".script [aria-current]") == ["free a"]
     # The model has one block where the student has two. Only the student's get a cross.
-    assert browser.texts(".expected .stage .fault") == ["0x404"]
-    assert [text[0] for text in browser.texts(".expected + section .stage .fault")] == ["✕", "✕"]
+    assert browser.texts(".expected .stage .fault") == ["404"]
+    assert browser.texts(".expected + section .stage .fault") == ["404", "406"]
+    assert browser.texts(".cross") == ["", "✕", "✕"]
 
 
 def test_the_keys_alone_reach_and_drive_a_player(browser, buddy):

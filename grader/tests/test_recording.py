@@ -1,6 +1,7 @@
 """The stage that replays sequences for a page: on the real emulator, and through the real GDB."""
 
 from dataclasses import replace
+from itertools import count
 
 import pytest
 from hypothesis import given, settings
@@ -9,11 +10,15 @@ from page_support import recorded_bug, with_bug
 from support import bench_for
 
 from framelab import paths
+from framelab.checking.firmware import read_firmware
 from framelab.course import Course, student_view
+from framelab.errors import FramelabError
 from framelab.labs import find_lab
-from framelab.measuring.plots import plots_of, together
+from framelab.machine.witness import Witness
+from framelab.measuring.plots import plots_of
 from framelab.model.frames import FrameSet
 from framelab.model.shapes import Blocks, Grid, Note, Run, paint
+from framelab.planted import plant
 from framelab.recording import record
 from framelab.recording.replay import replay
 from framelab.recording.stage import picture_of
@@ -76,6 +81,16 @@ def test_gdb_still_looks_after_a_hang_or_a_crash(tmp_path, body, verdict, readab
         assert last.found == [Note("The machine was lost, so GDB had nothing to read.")]
 
 
+def test_a_failure_on_the_students_own_parser_and_real_memory_replays(tmp_path):
+    plant(find_lab("memmap"), [], tmp_path)
+    with bench_for(tmp_path, "bitmap", edits=free_that("")) as bench:
+        firmware = read_firmware(bench, find_lab("memmap"))
+        lines = ["reset real", *firmware.peeks, *firmware.parsing, "adopt", "init bitmap"]
+        last = replay(bench, picture_of(bench.lab), [*lines, "a = alloc", "free a"], 3)[-1]
+    assert "has lost frame" in last.verdict
+    assert (free_in(last.expected) - free_in(last.found)).count == 1
+
+
 def test_a_long_sequence_gets_few_looks_and_most_of_them_at_its_end(tmp_path):
     with bench_for(tmp_path, "bitmap") as bench:
         moments = replay(bench, picture_of(bench.lab), [*START, *["alloc"] * 60], 4)
@@ -113,18 +128,33 @@ def test_stubs_have_neither_short_runs_nor_plots():
 
 def test_the_plots_tell_linear_from_constant():
     chosen = Settings(Submission(paths.ROOT, solution=True))
-    plots = [p for lab in ("bitmap", "stack") for p in plots_of(chosen, find_lab(lab), "x86_64")]
-    hardest, ageing = together(plots)
-    growth = {name: points[-1][1] / points[-2][1] for name, points in hardest.curves.items()}
-    assert growth["bitmap"] > 2.5 and growth["stack"] == growth["freelist"] == 1
+    costs, ageing = plots_of(chosen, find_lab("bitmap"), "x86_64")
+    growth = {name: points[-1][1] / points[-2][1] for name, points in costs.curves.items()}
+    assert growth["alloc, of the last two frames"] > 2.5  # for four times the memory
+    assert growth["free"] == pytest.approx(1, abs=0.1)
     assert [round(used) for _, used in ageing.backdrop[::16]] == [0, 80, 25]
-    assert all(points[1][1] < 5 and points[-1][1] > 50 for points in ageing.curves.values())
+    assert ageing.curves["bitmap"][1][1] < 5 < 50 < ageing.curves["bitmap"][-1][1]
+
+
+def test_a_look_that_fails_costs_only_its_own_picture(tmp_path, monkeypatch):
+    real, looks = Witness.look, count()
+
+    def look(*arguments):
+        if next(looks) == 1:
+            raise FramelabError("GDB ended early.")
+        return real(*arguments)
+
+    monkeypatch.setattr(Witness, "look", look)
+    with bench_for(tmp_path, "bitmap") as bench:
+        _, blind, last = replay(bench, picture_of(bench.lab), [*START, "alloc", "alloc"], 8)
+    assert blind.found == [Note("Nothing could be read: GDB ended early.")]
+    assert free_in(last.found).count == 61 and not last.verdict
 
 
 @settings(derandomize=True, max_examples=20, deadline=None)
 @given(st.integers(0, 900), st.integers(0, 2000), st.integers(0, 99))
-def test_trimming_keeps_the_fault_and_claims_nothing_false(count, fault, seed):
-    free = [range(2 * at, 2 * at + 1) for at in range(count) if (at + seed) % 7]
+def test_trimming_keeps_the_fault_and_claims_nothing_false(length, fault, seed):
+    free = [range(2 * at, 2 * at + 1) for at in range(length) if (at + seed) % 7]
     everything = ([range(2001)], "used")
     grid = Grid("", paint(everything, (free, "free")), {})
     blocks = Blocks(

@@ -110,6 +110,7 @@ class Bands:
     title: str
     rows: Sequence[tuple[str, Sequence[Span]]]
     names: Mapping[Tone, str]
+    partial: bool = False  # some spans were left out
 
 
 @dataclass(frozen=True)

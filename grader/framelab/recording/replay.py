@@ -20,6 +20,7 @@ UNDRAWABLE = "The structure is too broken to draw"
 
 _NEVER_SHOWN = ("limit", "peek")
 _NEVER_SEEN = ("reset", "inspect", *_NEVER_SHOWN)
+_COST_RULES = ("over-budget", "clock")  # The answer itself was right.
 _LINES_SHOWN, _REPLY_WIDTH, _FAULTS_MAX = 12, 72, 200
 
 
@@ -52,15 +53,24 @@ def replay(bench: Bench, picture: Picture, lines: Sequence[str], looks: int) -> 
     judge = _Judge(model, *([also.spec.model(bench.arch)] if also else []))
     limit = [command.text for command in commands if command.verb == "limit"][-1:]
 
+    sent: list[str] = []
+    spoilt = False  # A look that fails takes the machine with it.
+
     def look() -> Snapshot:
-        eye = _Eye(bench.arch)
-        if driver.run(["inspect"], eye).violation:
-            raise FramelabError("the kernel no longer answers")
+        nonlocal spoilt
+        eye, spoilt = _Eye(bench.arch), True
+        if damage := driver.run(["inspect"], eye).violation:
+            raise FramelabError(damage.message)
+        spoilt = False
         return eye.snapshot
 
     moments = []
     for batch in _batches(commands, (*_NEVER_SEEN, *picture.unseen), looks):
-        run = driver.run([*limit, *(c.text for c in batch if c.verb != "inspect")], judge)
+        if spoilt:
+            driver.run(sent, Model(bench.arch))
+        own = [command.text for command in batch if command.verb != "inspect"]
+        run, spoilt = driver.run([*limit, *own], judge), False
+        sent += own
         if run.violation and run.violation.rule == "not-written":
             break
         steps = [step for step in run.steps if step.command.verb not in _NEVER_SHOWN]
@@ -94,6 +104,7 @@ def _moment(
     told = [line[2:] for line in (last.reply.before if last.reply else []) if line[:2] == "# "]
     told += violation.message.split("\n") if violation else []
     returned = last.reply if last.reply and last.reply.kind != "crash" else None
+    followed = not violation or violation.rule in _COST_RULES
     sight = Sight(model, last.command, returned, told)
 
     snapshot, found = None, list[Shape]()
@@ -127,7 +138,7 @@ def _moment(
         violation.message.partition("\n")[0] if violation else "",
         [(fault.start, fault.stop) for fault in islice(faults, _FAULTS_MAX)],
         picture.story(sight),
-        behind=bool(run.violation) and picture.behind(sight),
+        behind=not followed and picture.behind(sight),
     )
 
 

@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
 
 from framelab.model.frames import FRAME_SIZE
 from framelab.model.shapes import Bands, Blocks, Grid, Run, Shape, Span
@@ -18,8 +17,9 @@ def trim(shape: Shape, frame: int) -> Shape:
         shape = replace(shape, runs=_runs(shape.runs, frame), names=names)
     if isinstance(shape, Blocks) and len(shape.blocks) > _RUNS_MAX:
         shape = _blocks(shape, frame)
-    if isinstance(shape, Bands):
-        shape = replace(shape, rows=[_spans(name, spans, frame) for name, spans in shape.rows])
+    if isinstance(shape, Bands) and any(len(spans) > _SPANS_MAX for _, spans in shape.rows):
+        rows = [(name, _spans(spans, frame)) for name, spans in shape.rows]
+        shape = replace(shape, rows=rows, partial=True)
     return shape
 
 
@@ -54,10 +54,7 @@ def _blocks(shape: Blocks, frame: int) -> Blocks:
     return replace(shape, blocks=kept, runs=runs, names={**shape.names, "unknown": "not drawn"})
 
 
-def _spans(name: str, spans: Sequence[Span], frame: int) -> tuple[str, Sequence[Span]]:
-    if len(spans) <= _SPANS_MAX:
-        return name, spans
-    distinct = [one for one, _ in groupby(sorted(spans, key=lambda one: int(one.start, 16)))]
-    starts = [int(one.start, 16) for one in distinct]
-    kept = distinct[_window(starts, frame * FRAME_SIZE, _SPANS_MAX)]
-    return f"{name} ({len(kept)} of {len(spans):,})", kept
+def _spans(spans: Sequence[Span], frame: int) -> Sequence[Span]:
+    ordered = sorted(dict.fromkeys(spans), key=lambda one: int(one.start, 16))
+    starts = [int(one.start, 16) for one in ordered]
+    return ordered[_window(starts, frame * FRAME_SIZE, _SPANS_MAX)]

@@ -49,6 +49,8 @@ class EarlyPicture(Picture):
         elif isinstance(model, ByteMap):
             yield Fields({"free_frames": figure(model.free.count)})
         yield from super().expected(sight)
+        if isinstance(model, ByteMap):
+            yield Note("A free frame is BYTE_BATCHED if it is in the batch, and else BYTE_FREE.")
 
     def found(self, sight: Sight, snapshot: Snapshot) -> Iterator[Shape]:
         if is_counter(snapshot):

@@ -37,12 +37,16 @@ class BitmapPicture(Picture):
         if zeros["address"] is None or first not in FRAMES_DRAWN:
             yield Note("`words` or `first` makes no sense, so there are no bits to show.")
             return
-        runs = paint(([run_of(first, zeros["read"])], "used"), (VIEW.free(snapshot), "free"))
+        runs = paint(
+            ([run_of(first, snapshot["frames"])], "unknown"),
+            ([run_of(first, zeros["read"])], "used"),
+            (VIEW.free(snapshot), "free"),
+        )
         hint = [(first + 64 * snapshot["hint"], "hint")] * (64 * snapshot["hint"] < zeros["read"])
         yield Grid(
             "words[]",
             runs,
-            {"free": "0: free", "used": "1: not free", "hole": "has no bit"},
+            {"free": "0: free", "used": "1: not free", "hole": "has no bit", "unknown": "not read"},
             first,
             {"free": "0", "used": "1"},
             hint,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from framelab.model.judge import Snapshot
 from framelab.model.picture import Demo, Picture, Sight, list_row
-from framelab.model.shapes import Fields, Row, Shape, Stack, item, row
+from framelab.model.shapes import Fields, Note, Row, Shape, Stack, item, row
 from framelab.model.view import allocator_of, figure
 
 from . import model as models
@@ -40,6 +40,9 @@ class StackPicture(Picture):
     def found(self, sight: Sight, snapshot: Snapshot) -> Iterator[Shape]:
         count = snapshot["count"]
         yield _counts(count, snapshot["capacity"])
+        if "slots" in snapshot and snapshot["address"] is None:
+            yield Note("`slots` is not a pointer from phys_to_ptr(), so there is no array to read.")
+            return
         yield from super().found(sight, snapshot)
         if "list" in snapshot:
             nodes = zip(top_of(snapshot), snapshot["list"]["nodes"], strict=True)

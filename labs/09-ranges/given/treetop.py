@@ -104,7 +104,9 @@ def balanced(spans: list[Span]) -> list[Node]:
 
 def _label(node: Snapshot) -> list[str]:
     def short(value: int) -> str:
-        return str(value) if 0 <= value < 100_000 else f"{value:.0e}".replace("+", "")
+        return (
+            str(value) if 0 <= value < 10_000 else f"{value:.0e}".replace("+0", "").replace("+", "")
+        )
 
     start = f"{node['span']['start']:#x}"
     return [

@@ -32,7 +32,7 @@ function bandLine(rows, edges, labelled, width, isNew) {
   const parts = [], told = [];
   let top = 2;
   for (const [name, spans] of rows) {
-    parts.push(place(make("div", "label", name.split(" (")[0]), 0, top + 4));
+    parts.push(place(make("div", "label", name), 0, top + 4));
     for (const lane of inLanes(spans.filter(({ start, end }) => start < high && low < end))) {
       for (const span of lane) {
         const [left, right] = [xs.get(span.start) ?? xs.get(low), xs.get(span.end) ?? xs.get(high)];
@@ -69,14 +69,14 @@ painters.Bands = (shape, context) => {
 
   const count = Math.ceil((edges.length - 1) / room), each = Math.ceil((edges.length - 1) / count);
   let lines = Array.from({ length: Math.max(count, 0) }, (_, at) => edges.slice(at * each, (at + 1) * each + 1)).filter((line) => line.length > 1);
-  const notes = rows.map(([name]) => name).filter((name) => name.includes(" ("));
+  let partial = shape.partial;
   if (context.other && lines.length > BAND_LINES) {
     const from = Math.min(Math.max(lines.findIndex((line) => line.at(-1) > faults[0]?.start), 0), lines.length - BAND_LINES);
     lines = lines.slice(from, from + BAND_LINES);
-    notes.push("one stretch of the addresses");
+    partial = true;
   }
   const labelled = new Set(now);
   const drawing = make("div", "", lines.map((line) => bandLine(rows, line, labelled, context.width, isNew)));
   if (!lines.length) drawing.append(make("p", "quiet", "Empty."));
-  return [drawing, legend(drawing, shape.names, context), notes.length ? make("p", "quiet", `Only a part is drawn: ${notes.join(", ")}.`) : ""];
+  return [drawing, legend(drawing, shape.names, context), partial && make("p", "note", "Only one stretch of the addresses is drawn.")];
 };

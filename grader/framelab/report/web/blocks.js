@@ -1,7 +1,9 @@
 // Blocks: a tree of halves, with a level for each order. A small block is drawn wider than its
 // share, or no frame could be seen beside a block of 1,024.
 
-const LEVEL = 26, LEVEL_GUTTER = 54, TREES = 2;
+const LEVEL = 26, LEVEL_GUTTER = 58, TREES = 2;
+
+const weightOf = (size) => size ** 0.07;
 
 /** What one aligned stretch is: `tone` if it is a block or all alike, and whether it is `split`. */
 function nodeAt(shape, first, size) {
@@ -15,7 +17,7 @@ function nodeAt(shape, first, size) {
 /** The tree that holds all these shapes' trees; null if it has more than `most` leaves. */
 function unionTree(shapes, first, size, most) {
   const splitting = shapes.filter((shape) => nodeAt(shape, first, size).split);
-  if (!splitting.length) return most < 1 ? null : { first, size, leaves: 1, weight: size ** 0.07, least: size };
+  if (!splitting.length) return most < 1 ? null : { first, size, leaves: 1, weight: weightOf(size), least: size };
   const low = unionTree(splitting, first, size / 2, most - 1);
   const high = low && unionTree(splitting, first + size / 2, size / 2, most - low.leaves);
   if (!high) return null;
@@ -49,11 +51,12 @@ function treeAround(context, frame, largest) {
 }
 
 function drawTree(shape, context, root) {
-  const scale = (context.width - LEVEL_GUTTER - 3) / root.weight, parts = [];
+  const scale = (context.width - LEVEL_GUTTER - 3) / root.weight, parts = [], levels = [];
+  const terse = !firstThatFits(weightOf(root.least) * scale - 6, hex(root.first + root.size - 1));
   const topOf = (size) => 3 + LEVEL * Math.log2(root.size / size);
   for (let size = root.size; size >= root.least; size /= 2) {
     parts.push(place(make("div", "label", `order ${Math.log2(size)}`), 0, topOf(size) + 3));
-    parts.push(place(make("div", "level"), LEVEL_GUTTER, topOf(size) + 10, context.width - LEVEL_GUTTER));
+    levels.push(place(make("div", "level"), LEVEL_GUTTER, topOf(size) + 10, context.width - LEVEL_GUTTER));
   }
 
   /** Returns the middle of what it has drawn. */
@@ -70,17 +73,17 @@ function drawTree(shape, context, root) {
       const was = context.before && nodeAt(context.before, first, size);
       const merged = context.before?.blocks.some((block) => block[3] > size && touches([block], first, first + 1));
       const fault = touches(context.faults, first, first + size), range = framesText(first, first + size);
-      const texts = [range, hex(first), first.toString(16), `…${first.toString(16).slice(-2)}`];
-      const text = firstThatFits(width - 1, ...texts.map((one) => (fault ? context.cross : "") + one), fault ? context.cross : "");
+      const text = firstThatFits(width - 6, range, hex(first).slice(terse ? 2 : 0), `…${hex(first).slice(-2)}`);
       const marks = { fault, changed: was && (was.tone !== tone || merged), title: `${range}: ${shape.names[tone]}` };
       parts.push(place(box(tone, text, marks), left + 2, top, width - 4, 20));
+      if (fault && !split) parts.push(place(make("div", "cross", context.cross), left, top + 22, width));
     }
     return middle;
   }
 
   draw(root, LEVEL_GUTTER);
   const inside = (runs) => overlapping(runs, root.first, root.first + root.size);
-  return stage(topOf(root.least) + LEVEL, describeRuns(inside(shape.blocks), shape.names) || "no free block", parts);
+  return stage(topOf(root.least) + LEVEL + 8, describeRuns(inside(shape.blocks), shape.names) || "no free block", [...levels, ...parts]);
 }
 
 painters.Blocks = (shape, context) => {

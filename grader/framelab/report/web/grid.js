@@ -56,12 +56,17 @@ function cellsOf(shape, context, start, columns) {
     const [from, to, tone, size] = overlapping(runs, frame, frame + 1)[0] ?? [frame, frame + 1, "hole", 0];
     const stop = size ? Math.min(frame + size - ((frame - from) % size), to, start + columns) : frame + 1;
     const fault = touches(context.faults, frame, stop);
-    const text = shape.digits[tone] ?? ((fault && context.cross) || (size ? String(size) : tone === "bad" ? "?" : ""));
+    const text = shape.digits[tone] ?? ((fault && context.cross) || (tone === "bad" ? "?" : size ? String(size) : ""));
     const changed = were && toneOf(were, frame, frame + 1) !== tone;
-    const cell = box(tone, text, { fault, changed, title: `${framesText(frame, stop)}: ${shape.names[tone] ?? ""}` });
+    const cell = box(tone, text, { changed, title: `${framesText(frame, stop)}: ${shape.names[tone] ?? ""}` });
     cell.style.gridColumn = `span ${stop - frame}`;
     cells.append(cell);
     frame = stop;
+  }
+  for (const [from, to] of overlapping(context.faults, start, start + columns)) {
+    const ring = box("none", "", { fault: true });
+    ring.style.gridColumn = `${Math.max(from - start, 0) + 1} / ${Math.min(to - start, columns) + 1}`;
+    cells.append(ring);
   }
   return cells;
 }
@@ -71,7 +76,7 @@ function fold(shape, context, start, stop) {
   const name = shape.names[toneOf(shape.runs, start, stop)];
   const fault = touches(context.faults, start, stop);
   bar.classList.toggle("fault", fault);
-  bar.append(make("span", "", `${fault ? context.cross : ""} ${grouped(stop - start)} frames${name && context.width > 400 ? `, ${name}` : ""}`));
+  bar.append(make("span", "", `${fault ? context.cross : ""} ${grouped(stop - start)} frames${name && context.width > 400 ? ` (${name})` : ""}`));
   return bar;
 }
 

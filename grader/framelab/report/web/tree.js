@@ -1,6 +1,6 @@
 // Tree: a binary tree, with its nodes in order from left to right.
 
-const NODE_WIDTH = 68, NODE_HEIGHT = 43, NODE_LEVEL = 58;
+const NODE_WIDTH = 74, NODE_HEIGHT = 43, NODE_LEVEL = 58;
 
 painters.Tree = (shape, context) => {
   if (!shape.nodes.length) return make("p", "end", "empty");
