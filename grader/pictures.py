@@ -1,6 +1,6 @@
 """Remakes the README's two pictures, from a real grade and a real GDB session.
 
-`make pictures` runs it, with grader/tests on the path.
+PYTHONPATH=grader/tests .venv/bin/python grader/pictures.py
 """
 
 import io
