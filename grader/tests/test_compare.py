@@ -88,7 +88,7 @@ def test_bad_arguments_are_named(words, says):
         (("    mark(bitmap, bitmap->first + bit, 1, USED);\n", ""), "given-twice"),
         (
             ("count, FREE);\n    return OK;", "count, FREE);\n    return ERR_INVALID;"),
-            "expected-ok",
+            "free-refused",
         ),
     ],
 )
