@@ -92,9 +92,8 @@ def _group(lab: LabResult, finding: Finding) -> Iterator[Line]:
     if others := finding.others:
         names = ", ".join(dict.fromkeys(check.name for check in others))
         cost = sum(check.max_score - check.score for check in others)
-        yield from _indented(
-            paragraph(f"The same cause costs {plural(cost, 'more mark')}, in: {names}."), "dim"
-        )
+        effect = f"costs {plural(cost, 'more mark')}, in" if cost else "also stops"
+        yield from _indented(paragraph(f"The same cause {effect}: {names}."), "dim")
 
 
 def _summary(grade: Grade, weighted: float | None) -> Iterator[Line]:
