@@ -85,7 +85,8 @@ static void forget(uintptr_t start, uintptr_t size)
     for (uintptr_t offset = 0; offset < size; offset += (uintptr_t)FRAME_SIZE << 9 * FIXED_LEVEL) {
         if (!entry || page_index(start + offset, FIXED_LEVEL) == 0)
             entry = page_entry(start + offset, FIXED_LEVEL, false);
-        *entry++ = 0;
+        if (entry)
+            *entry++ = 0;
     }
     write_cr3(read_cr3());
 }
