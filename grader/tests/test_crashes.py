@@ -40,7 +40,12 @@ MISDEEDS = {
         "{ volatile int big = 0x7fffffff; big = big + 1; }",
         "signed arithmetic overflowed",
     ),
-    "index": ("zero = bitmap->usable->regions[zero + 600].count;", "index is out of bounds"),
+    "index": ("zero = bitmap->usable->regions[zero + 600].count;", "bounds. It is 600.$"),
+    "index-below": ("zero = nothing[(int)zero - 2];", "index is out of bounds. It is -2.$"),
+    "index-wide": ("zero = nothing[(int64_t)zero - 0x10000];", "It is -0x10000.$"),
+    "index-wrapped": ("zero = nothing[zero - 1];", "ffffffff. That is 0 - 1, unsigned.$"),
+    "index-unset": ("zero = nothing[(uint32_t)zero + 0x5a5a5a5a];", "0x5a5a5a5a. That is poison"),
+    "pointer-unset": ("zero = *(int *)(zero + 0x5a5a5a5a);", "not aligned.* That is poison"),
     "assertion": ("ASSERT(zero == 1 && address);", "assertion failed: zero == 1 && address$"),
     "large-local": (
         "large();",

@@ -78,7 +78,7 @@ def _message(reply: Reply, model: Model) -> str:
         case "assertion":
             return f"Your own assertion failed: {reply.field('text')}"
         case "undefined":
-            return f"Undefined behaviour: {_UNDEFINED.get(reply.field('what'), 'of some kind')}."
+            return _undefined(reply)
         case "exception":
             vector = reply.number("vector")
             return f"The CPU raised {_EXCEPTIONS.get(vector, f'exception {vector}')}."
@@ -108,7 +108,8 @@ def _message(reply: Reply, model: Model) -> str:
         case "bad-address":
             return (
                 f"phys_to_ptr() was asked for {reply.number('length'):,} bytes at "
-                f"{reply.number('address'):#x}, which is beyond PHYS_LIMIT.{_origin(reply)}"
+                f"{reply.number('address'):#x}, which is beyond PHYS_LIMIT."
+                f"{_origin(reply.number('address'))}"
             )
         case "window-full":
             return (
@@ -123,8 +124,19 @@ def _message(reply: Reply, model: Model) -> str:
     return reply.fields.get("text") or f"The kernel stopped the code: {reply.status}."
 
 
-def _origin(reply: Reply) -> str:
-    digits = f"{reply.number('address'):x}"
+def _undefined(reply: Reply) -> str:
+    what = reply.field("what")
+    message = f"Undefined behaviour: {_UNDEFINED.get(what, 'of some kind')}."
+    if what == "index":
+        index, sign = reply.number("index"), "-" * bool(reply.number("negative"))
+        shown = f"{index:#x}" if index > 0xFFFF else str(index)
+        wrapped = " That is 0 - 1, unsigned." if index in (2**32 - 1, 2**64 - 1) else ""
+        return f"{message} It is {sign}{shown}.{'' if sign else wrapped or _origin(index)}"
+    return message + (_origin(reply.number("address")) if what == "alignment" else "")
+
+
+def _origin(value: int) -> str:
+    digits = f"{value:x}"
     if "5a5a5a" in digits:
         return " That is poison: the value comes from memory that was never set."
     if "cacaca" in digits:
@@ -136,7 +148,7 @@ def _origin(reply: Reply) -> str:
 
 def _page_fault(reply: Reply) -> str:
     address, access = reply.number("address"), reply.field("access")
-    hint = _origin(reply)
+    hint = _origin(address)
     if not hint and access != "jump" and address < 1 << 44:
         hint = " A physical address is not a pointer: phys_to_ptr() makes one from it."
     return (

@@ -56,7 +56,7 @@ BUGS = [
         "merges-past-the-top-order",
         [("for (; order < MAX_ORDER; order++) {", "for (; order <= MAX_ORDER; order++) {")],
         "coalescing",
-        r"Undefined behaviour: an array index is out of bounds. At .*buddy.c:\d+",
+        r"Undefined behaviour: an array index is out of bounds. It is 11. At .*buddy.c:\d+",
     ),
     Bug(
         "goes-on-from-the-freed-half",
