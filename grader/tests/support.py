@@ -4,7 +4,8 @@ import json
 import os
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
+from pathlib import Path
 
 from framelab import isolation, paths
 from framelab.checking.bench import Bench
@@ -36,6 +37,16 @@ def grade(tmp_path, *words, **options):
     report = tmp_path / "marks.json"
     done = framelab("grade", *words, "--json", report, **options)
     return done, json.loads(report.read_text())
+
+
+def descendants(pid):
+    """The processes that this one started, and theirs."""
+    found = []
+    for children in Path(f"/proc/{pid}/task").glob("*/children"):
+        with suppress(OSError):
+            for child in map(int, children.read_text().split()):
+                found += [child, *descendants(child)]
+    return found
 
 
 def not_passed(marks):

@@ -11,9 +11,12 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from support import FRAMELAB, bench_for, framelab, grade, not_passed, run_check
+from support import FRAMELAB, bench_for, descendants, framelab, grade, not_passed, run_check
 
 from framelab import paths
+from framelab.checking.bench import CaseFailed
+from framelab.checking.check import checks_of
+from framelab.drive.case import Case
 from framelab.labs import find_lab
 from framelab.planted import bugs_of, plant
 
@@ -75,6 +78,26 @@ def test_one_root_cause_is_printed_once_and_two_grades_at_once_agree(tmp_path):
 def test_an_endless_loop_is_not_given_the_long_limit_of_a_large_map(check, tmp_path):
     with bench_for(tmp_path, "bitmap", edits=ENDLESS) as bench:
         assert "had not returned after 21,312,000 instructions" in run_check(bench, check)[1]
+
+
+def test_cases_that_hang_at_the_same_line_wait_once(tmp_path):
+    start = ["region 0x100000 0x110000", "init"]
+    with bench_for(tmp_path, "bitmap", edits=ENDLESS) as bench:
+        runs = []
+        for lines in ([*start, "alloc"], [*start, "stats"], ["region 0 0x9000", "init", "alloc"]):
+            with pytest.raises(CaseFailed) as caught:
+                bench.run(Case("a test", lines))
+            runs.append(caught.value.run)
+    assert all(run.hung for run in runs)
+    assert runs[0] is runs[1] is not runs[2]
+
+
+def test_a_hang_that_is_cut_down_still_had_its_whole_limit(tmp_path):
+    line = "    if (bitmap->free_frames == 0)\n"
+    with bench_for(tmp_path, "bitmap", edits=[(line, f"for (;;) {{}}\n{line}")]) as bench:
+        result, message = run_check(bench, "gather")
+    assert result.failure.cut_from > len(result.failure.sequence)
+    assert "had not returned after 20,664,000 instructions" in message
 
 
 def test_a_compile_error_costs_nothing_in_another_lab(tmp_path):
@@ -188,16 +211,7 @@ def test_a_terminal_gets_colour_and_progress():
     os.close(ours)
     assert child.wait() == 0
     assert b"\x1b[32mPASS" in screen
-    assert re.search(rb"\d+/15", screen)
-
-
-def descendants(pid):
-    found = []
-    for children in Path(f"/proc/{pid}/task").glob("*/children"):
-        with suppress(OSError):
-            for child in map(int, children.read_text().split()):
-                found += [child, *descendants(child)]
-    return found
+    assert re.search(rb"\d+/%d" % len(checks_of(MEMMAP)), screen)
 
 
 def name_of(pid):

@@ -1,6 +1,7 @@
 """The fixture that every check gets: one lab of one submission, on one architecture."""
 
 import tempfile
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
@@ -13,6 +14,7 @@ from framelab.checking.check import Check
 from framelab.checking.failure import describe
 from framelab.drive.case import Case, Run
 from framelab.drive.driver import QUIET_SCRIPT, Driver
+from framelab.drive.memo import Memo
 from framelab.drive.shrink import cause_of, shrink
 from framelab.errors import FramelabError, Skip
 from framelab.labs import Lab
@@ -56,7 +58,7 @@ class Bench:
         )
         self._drivers: dict[tuple[Lab | None, str], Driver | Unusable] = {}
         self._causes: set[str | None] = set()
-        self._runs: dict[tuple[tuple[Lab, ...], str], Run] = {}
+        self._memos: dict[tuple[Lab, ...], Memo] = defaultdict(Memo)
 
     # ---- For checks ----
 
@@ -77,12 +79,12 @@ class Bench:
         driver = self.driver(also, case.real)
 
         def rerun(lines: list[str]) -> Run:
-            # `reset` forgets everything, so the same lines would only run the same way again.
-            key = (labs, "\n".join(lines))
-            if key not in self._runs:
+            known = self._memos[labs]
+            if not (run := known.recall(lines)):
                 models = [lab.spec.model(self.arch) for lab in labs]
-                self._runs[key] = driver.run(lines, Together(*models) if also else models[0])
-            return self._runs[key]
+                run = driver.run(lines, Together(*models) if also else models[0])
+                known.keep(lines, run)
+            return run
 
         run = rerun(case.lines(case.parts))
         if run.violation:
@@ -177,7 +179,7 @@ class Bench:
         try:
             self.run(case)
         except CaseFailed as failed:
-            if failed.run.violation and failed.run.violation.rule in ("hang", "halted"):
+            if failed.run.hung:
                 raise
         except Unspecified:
             pass

@@ -45,6 +45,11 @@ class Run:
     rebooted: bool = False  # the machine was lost
 
     @property
+    def hung(self) -> bool:
+        """Whether its last command used up the limit on instructions."""
+        return self.violation is not None and self.violation.rule in ("hang", "halted")
+
+    @property
     def last_reply(self) -> Reply:
         """The reply to the last command of a run without a violation."""
         reply = self.steps[-1].reply

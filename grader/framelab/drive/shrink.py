@@ -3,6 +3,7 @@
 import re
 import string
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import count, product
 from typing import Any
 
@@ -38,11 +39,13 @@ def shrink(case: Case, failed: Run, rerun: Callable[[list[str]], Run]) -> Run:
     best, cause, effort = failed, cause_of(failed), _EFFORT
     parts = list(case.parts[: len(failed.steps)])
     variables = {parse_command(line).name for line in case.lines(case.parts)}
+    # Each hang is a wait. A tenth of it will do for choosing, and only the result gets it all.
+    trial = replace(case, limit=case.limit // 10) if failed.hung else case
 
     def still_fails(candidate: Sequence[Any]) -> bool:
         nonlocal best, effort
         try:
-            run = rerun(_tidy(case.lines(candidate), variables))
+            run = rerun(_tidy(trial.lines(candidate), variables))
         except Unspecified:
             effort -= _PER_RUN + len(candidate)
             return False
@@ -66,14 +69,16 @@ def shrink(case: Case, failed: Run, rerun: Callable[[list[str]], Run]) -> Run:
         if stretch == 1 and len(parts) == before:
             break
         stretch = max(min(stretch, len(parts)) // 2, 1)
+    if trial is not case and best is not failed:
+        trial, best = case, failed
+        still_fails(parts)
     return best
 
 
 def _cost(case: Case, run: Run) -> int:
     verbs = [step.command.verb for step in run.steps]
-    hung = run.violation is not None and run.violation.rule in ("hang", "halted")
     # The limit grows with the map, so it also tells what starting and draining will take.
-    instructions = case.limit if hung else case.limit // 50 * (1 + 4 * verbs.count("drain"))
+    instructions = case.limit if run.hung else case.limit // 50 * (1 + 4 * verbs.count("drain"))
     return (
         _PER_RUN
         + len(verbs)
