@@ -98,7 +98,7 @@ class FrameSet:
 
     def __sub__(self, other: "FrameSet") -> "FrameSet":
         rest = FrameSet(self)
-        for run in other:
+        for run in other.within(self.span):
             rest.remove(run)
         return rest
 

@@ -1,5 +1,6 @@
 """The contract of sized portions, as the host judges it."""
 
+from functools import cache
 from itertools import accumulate
 
 from framelab.model import wording
@@ -21,6 +22,15 @@ from .reader import FREE_CHUNK, RECORD, TAKEN_CHUNK, UNCUT_AREA
 Layout = tuple[int, ...]
 
 _UNCUT, _LISTS = 0, 17
+
+
+@cache
+def _fit(layouts: tuple[Layout, ...], count: int) -> tuple[int, Layout] | None:
+    """The closest size, and the first layout that has it."""
+    sizes = [size for layout in layouts for size in layout if size >= count]
+    if not sizes:
+        return None
+    return min(sizes), next(layout for layout in layouts if min(sizes) in layout)
 
 
 class Portions(Allocator):
@@ -69,16 +79,9 @@ class Portions(Allocator):
 
     # ---- Taking ----
 
-    def _fit(self, count: int) -> tuple[int, Layout] | None:
-        """The closest size, and the first layout that has it."""
-        sizes = [size for layout in self.layouts for size in layout if size >= count]
-        if not sizes:
-            return None
-        return min(sizes), next(layout for layout in self.layouts if min(sizes) in layout)
-
     def _source(self, count: int) -> int | None:
         """The list that a request must be met from."""
-        fit = self._fit(count)
+        fit = _fit(self.layouts, count)
         order = (fit[0], _UNCUT, *range(fit[0] + 1, _LISTS)) if fit else ()
         return next((index for index in order if self.lists[index]), None)
 
@@ -91,7 +94,7 @@ class Portions(Allocator):
 
     def single_chunks(self) -> FrameSet:
         """The first frame of each chunk that requests for one frame could still get."""
-        fit = self._fit(1)
+        fit = _fit(self.layouts, 1)
         assert fit
         firsts = [first for area in self.lists[_UNCUT] for first in _chunks(area, fit[1])]
         return FrameSet(run_of(first, 1) for first in sorted(set(firsts).union(*self.lists[1:])))
@@ -104,7 +107,7 @@ class Portions(Allocator):
             self._take(first, self._count)
 
     def _take(self, first: int, count: int) -> None:
-        area, fit, source = self._area_of(first), self._fit(count), self._source(count)
+        area, fit, source = self._area_of(first), _fit(self.layouts, count), self._source(count)
         handed = f"For {wording.plural(count, 'frame')} it handed out frame {first:#x}"
         if not fit or source is None:
             raise self._wrong("no-chunk", first, handed, "No chunk that can be had is so large.")
