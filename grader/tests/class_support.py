@@ -11,7 +11,7 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path
 
-from support import framelab
+from support import descendants, framelab
 
 from framelab import paths
 from framelab.labs import find_lab
@@ -112,20 +112,10 @@ def until_a_result(run, out):
     assert run.poll() is None, run.communicate()
 
 
-def _family(pid):
-    """A process and its descendants."""
-    found = [pid]
-    for parent in found:
-        with suppress(OSError):
-            for children in Path(f"/proc/{parent}/task").glob("*/children"):
-                found += map(int, children.read_text().split())
-    return found
-
-
 def running_as(pid, word):
     """Those of a process's descendants whose program's name starts with this word."""
     found = []
-    for one in _family(pid)[1:]:
+    for one in descendants(pid):
         with suppress(OSError):
             found += [one] * Path(f"/proc/{one}/comm").read_text().startswith(word)
     return found

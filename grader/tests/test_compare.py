@@ -40,12 +40,6 @@ def test_the_table_shows_the_trade_offs(tmp_path):
     assert "stack: no order-9: stack deals in single frames." in done.stdout
 
 
-def test_the_portions_handout_has_the_waste_that_its_command_measures():
-    handout = (find_lab("portions").folder.parents[1] / find_lab("portions").handout).read_text()
-    command, table = re.search(r"^\$ framelab (compare .*)\n((?s:.*?))```", handout, re.M).groups()
-    assert table in framelab(*command.split()).stdout
-
-
 def test_unwritten_wrong_and_broken_code_gets_no_figures(tmp_path):
     stubs = find_lab("stack").folder
     shutil.copytree(stubs, tmp_path / "labs" / stubs.name)

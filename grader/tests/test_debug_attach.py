@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 from debug_support import with_bug
-from support import FRAMELAB
+from support import FRAMELAB, descendants
 
 from framelab import paths, tools
 
@@ -52,12 +52,6 @@ def tell(child, command, wanted):
     return read_until(child, wanted)
 
 
-def descendants(pid):
-    lists = Path(f"/proc/{pid}/task").glob("*/children")
-    children = [int(word) for file in lists for word in file.read_text().split()]
-    return [*children, *(pid for child in children for pid in descendants(child))]
-
-
 def await_end(pid):
     for _ in range(1200):
         try:
@@ -79,11 +73,13 @@ def attach(folder, *commands):
 def test_gdbinit_attaches_from_any_folder_and_quit_ends_the_machine(temporary):
     with started(*FRAMELAB, "debug", paths.ROOT, "--solution", "--lab", "buddy", "--wait") as host:
         read_until(host, "is waiting for: gdb -x")
-        (emulator,) = descendants(host.pid)
+        machine = descendants(host.pid)  # the emulator, and its sandbox
+        assert machine
         said = attach(temporary, "frames next")
         assert "#0  buddy_init (" in said and "buddy_init() = OK" in said and "warning" not in said
         assert host.wait() == 0
-    await_end(emulator)
+    for process in machine:
+        await_end(process)
     assert list(temporary.iterdir()) == []
 
 
