@@ -2,7 +2,7 @@
 
 MORE_OPTIONS := SOLUTION=1
 
-.PHONY: demo test campaigns mutants seeds fresh figures site lint format bench
+.PHONY: demo test campaigns mutants seeds fresh figures pictures site lint format bench
 
 demo: setup ## grade the reference solutions
 	@$(FRAMELAB) grade --solution $(OPTIONS) $(REPORTING)
@@ -28,6 +28,10 @@ fresh: ## try the README's commands on clean Debian 12 and 13, or SUITE=name; ne
 
 figures: setup ## remake the handouts' figures and worked examples
 	@$(BIN)/python grader/figures
+
+pictures: ## retake the README's pictures
+	@sh scripts/setup test
+	@$(BIN)/python grader/tests/pictures.py
 
 site: ## build the handouts and the manual into build/site
 	@sh scripts/setup site

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -30,9 +30,7 @@ class Abandoned(Exception):
 class Preview:
     """A check to run before the others, and whom to tell at once how it ended."""
 
-    lab: str
-    check: str
-    arch: str
+    place: tuple[str, str, str]  # the names of the lab, the check and the architecture
     tell: Callable[[CheckResult], None]
 
 
@@ -51,22 +49,16 @@ def grade(
     for result in results.values():
         for check in result.checks:
             progress(result.name, check)
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _JOBS_MAX)) as pool:
+    with process.threads(min(os.cpu_count() or 1, _JOBS_MAX), Abandoned) as pool:
 
         def submit(lab: Lab) -> list[Future[LabResult]]:
             checks_of(lab)  # Importing them from two threads at once could deadlock.
             return [pool.submit(_job, settings, lab, a, progress, preview) for a in settings.arches]
 
-        try:
-            for lab, jobs in [(lab, submit(lab)) for lab in labs if lab not in results]:
-                results[lab] = _merge(lab, [job.result() for job in jobs])
-                if store:
-                    store.keep(lab, results[lab])
-        except BaseException as end:
-            if not isinstance(end, Abandoned):
-                process.stop_all()
-            pool.shutdown(cancel_futures=True)
-            raise
+        for lab, jobs in [(lab, submit(lab)) for lab in labs if lab not in results]:
+            results[lab] = _merge(lab, [job.result() for job in jobs])
+            if store:
+                store.keep(lab, results[lab])
     notes = [f"{given.name}: {remark}" for given in settings.maps for remark in given.remarks]
     notes += ignored.notes(settings.submission, labs)
     notes += isolation.notes(settings.submission.tree)
@@ -81,11 +73,7 @@ def _job(
         if any(check.points == 0 for check in checks):  # Only such a check may need another lab.
             bench.companion = parser_lab()
         for check in checks:
-            if preview and (preview.lab, preview.check, preview.arch) == (
-                lab.name,
-                check.name,
-                arch,
-            ):
+            if preview and preview.place == (lab.name, check.name, arch):
                 preview.tell(bench.grade(check))
                 bench.start_over()
         result = LabResult(lab.name, notes=bench.notes)

@@ -6,8 +6,9 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -110,6 +111,22 @@ def stop_all() -> None:
         _closing.set()
         for child in _children:
             _kill(child)
+
+
+@contextmanager
+def threads(width: int, *orderly: type[BaseException]) -> Iterator[ThreadPoolExecutor]:
+    """A pool for jobs that start children. An exception drops the jobs that have not begun.
+
+    Unless it is one of `orderly`, it also ends those under way, through stop_all().
+    """
+    with ThreadPoolExecutor(width) as pool:
+        try:
+            yield pool
+        except BaseException as end:
+            if not isinstance(end, orderly):
+                stop_all()
+            pool.shutdown(cancel_futures=True)
+            raise
 
 
 def _kill(child: "subprocess.Popen[bytes]") -> None:

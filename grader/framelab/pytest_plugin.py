@@ -6,14 +6,15 @@ from typing import Any
 
 import pytest
 
-from framelab import course, isolation, paths, settings
+from framelab import course, isolation, options, paths
 from framelab.checking.bench import Bench
 from framelab.checking.check import Check, checks_of
 from framelab.errors import FramelabError
 from framelab.labs import Lab, find_lab
 from framelab.report.text import message_of
+from framelab.settings import Settings
 
-_SETTINGS = pytest.StashKey[settings.Settings]()
+_SETTINGS = pytest.StashKey[Settings]()
 _LABS = pytest.StashKey[list[Lab]]()
 
 
@@ -21,7 +22,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     """The options of `framelab grade`."""
     group = parser.getgroup("framelab")
     group.addoption("--tree", type=Path, default=paths.ROOT, metavar="DIR", help="grade this tree")
-    settings.add_options(group.addoption)
+    options.add_settings(group.addoption)
     course.add_option(group.addoption)
     isolation.add_option(group.addoption)
 
@@ -32,7 +33,7 @@ def pytest_configure(config: pytest.Config) -> None:
         isolation.require(config.option.no_isolation, config.option.tree)
         rules = course.load(config.option.course)
         config.stash[_LABS] = rules.labs
-        config.stash[_SETTINGS] = settings.from_options(config.option, config.option.tree, rules)
+        config.stash[_SETTINGS] = options.settings_from(config.option, config.option.tree, rules)
     except FramelabError as error:
         raise pytest.UsageError(str(error)) from error
 

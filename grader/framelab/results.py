@@ -5,6 +5,9 @@ from typing import Literal
 
 Status = Literal["passed", "failed", "skipped", "error"]
 
+# The reason that a student is given for a hidden check.
+HIDDEN = "This check is hidden: you are shown its marks, and no more."
+
 
 @dataclass(frozen=True)
 class Failure:

@@ -1,22 +1,14 @@
-"""What to grade and how, and the command-line options that say so."""
+"""What to grade, and how."""
 
-import argparse
 import hashlib
 import shlex
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from framelab import paths
 from framelab.build.toolchain import ARCHES
 from framelab.checking.maps import MachineMap
-from framelab.machine import loaders
-from framelab.machine.boot import EMULATORS
 from framelab.submission import Submission
-
-if TYPE_CHECKING:
-    from framelab.course import Course
 
 DEFAULT_SEED = 1
 SECRET_SEED_MIN = 10**15  # A student who has seen one random map can search through smaller ones.
@@ -75,51 +67,3 @@ class Settings:
             "boot": self.boot if self.boot != "multiboot" else "",
         }
         return [(key, value) for key, value in chosen.items() if value]
-
-
-def add_tree(parser: argparse.ArgumentParser) -> None:
-    """Declare the argument DIR."""
-    help_text = "the tree that holds labs/NN-name/*.c; default: here"
-    parser.add_argument("tree", nargs="?", type=Path, default=Path(), metavar="DIR", help=help_text)
-
-
-def add_options(add: Callable[..., Any]) -> None:
-    """Declare the options to argparse's add_argument, or to pytest's addoption."""
-    add("--solution", action="store_true", help="use the reference solutions")
-    add("--arch", choices=ARCHES, help="one architecture only")
-    add("--emulator", choices=list(EMULATORS), default="qemu", help="default: qemu")
-    add(
-        "--boot",
-        choices=loaders.LOADERS,
-        default="multiboot",
-        help="the boot loader; default: multiboot",
-    )
-    add("--seed", type=int, metavar="N", help="for random maps and workloads")
-    add("--map", action="append", default=[], metavar="FILE", help="a machine's map; may repeat")
-    add("--pick", type=int, metavar="N", help="take map N of a log with several")
-
-
-def from_options(
-    options: argparse.Namespace, tree: Path, course: "Course | None" = None
-) -> Settings:
-    """The settings that those options ask for, on top of a course's."""
-    loaders.require(options.boot)
-    submission = Submission(tree.resolve(), options.solution)
-    base = course.settings(submission) if course else Settings(submission)
-    return replace(
-        base,
-        arches=(options.arch,) if options.arch else ARCHES,
-        emulator=options.emulator,
-        boot=options.boot,
-        seed=base.seed if options.seed is None else options.seed,
-        maps=(*base.maps, *(_pasted_map(path, options.pick) for path in options.map)),
-        pick=options.pick,
-    )
-
-
-def _pasted_map(path: str, pick: int | None) -> MachineMap:
-    from framelab.pasted import read_map  # Most runs have no use for it.
-
-    pasted = read_map(path, pick)
-    hint = ["To take another map, add --pick N."] * (pasted.map_count > 1)
-    return MachineMap(path, tuple(pasted.entries), (f"{pasted.description}.", *pasted.notes, *hint))

@@ -37,7 +37,7 @@ def watch(
             _heading(changed)
             if last := failed.get(changed[0]):
                 name = changed[0].name
-                preview = Preview(name, last.name, last.arch, partial(_tell, name))
+                preview = Preview((name, last.name, last.arch), partial(_tell, name))
         try:
             result = _grade(settings, changed, store, preview, files)
         except Abandoned:

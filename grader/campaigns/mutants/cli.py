@@ -4,7 +4,7 @@ import argparse
 import signal
 import sys
 from collections.abc import Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from itertools import compress
 from pathlib import Path
 
@@ -65,15 +65,9 @@ def _run(args: argparse.Namespace) -> list[Finding]:
     labs = dict.fromkeys(map(find_lab, args.lab)) if args.lab else all_labs()
     campaigns = [Campaign(lab, args.cache) for lab in labs]
     findings = []
-    with ThreadPoolExecutor(_JOBS) as pool:
-        try:
-            for campaign in campaigns:
-                findings += _run_lab(campaign, args, pool)
-        except BaseException as trouble:
-            if not isinstance(trouble, Exception):
-                process.stop_all()
-            pool.shutdown(cancel_futures=True)
-            raise
+    with process.threads(_JOBS, Exception) as pool:
+        for campaign in campaigns:
+            findings += _run_lab(campaign, args, pool)
     if args.only and not findings:
         raise FramelabError(f"no mutant that compiles has {args.only[0]!r} in its name.")
     return findings

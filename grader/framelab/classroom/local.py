@@ -4,7 +4,7 @@ import itertools
 import math
 import os
 from collections.abc import Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -21,19 +21,14 @@ _BYTES_A_JOB = 768 << 20  # what a whole grade fits in
 def run(jobs: Iterator[Job], width: int) -> Outcomes:
     """`width` at a time. A job is taken from `jobs` only just before its turn."""
     running: dict[Future[LabResult | str], Job] = {}
-    with closing(Workers()) as workers, ThreadPoolExecutor(width) as pool:
-        try:
-            while True:
-                for job in itertools.islice(jobs, 2 * width - len(running)):
-                    running[pool.submit(workers.grade, job)] = job
-                if not running:
-                    return
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    yield running.pop(future), future.result()
-        except BaseException:
-            process.stop_all()
-            pool.shutdown(cancel_futures=True)
-            raise
+    with closing(Workers()) as workers, process.threads(width) as pool:
+        while True:
+            for job in itertools.islice(jobs, 2 * width - len(running)):
+                running[pool.submit(workers.grade, job)] = job
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
 
 
 def default_width(root: Path = Path("/")) -> int:

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from framelab import settings
+from framelab import options
 from framelab.build.toolchain import ARCHES
 from framelab.commands.grade import check_output
 from framelab.errors import FramelabError
@@ -17,6 +17,7 @@ from framelab.model.frames import GIB, MIB, TIB
 from framelab.model.judge import PHYS_LIMITS
 from framelab.report import comparison as report
 from framelab.report.terminal import live_progress
+from framelab.settings import DEFAULT_SEED, Settings
 from framelab.submission import Submission
 
 _ROUNDS_MAX = 1_000_000
@@ -25,13 +26,13 @@ _ROUNDS_MAX = 1_000_000
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     add = parser.add_argument
-    settings.add_tree(parser)
+    options.add_tree(parser)
     add("--lab", action="append", metavar="NAME", help="this lab's allocators only; may repeat")
     add("--column", action="append", metavar="NAME", help="this figure only; may repeat")
     add("--solution", action="store_true", help="use the reference solutions")
     add("--arch", choices=ARCHES, default="x86_64", help="default: x86_64")
     add("--emulator", choices=list(EMULATORS), default="qemu", help="default: qemu")
-    add("--seed", type=int, default=settings.DEFAULT_SEED, metavar="N", help="for the workloads")
+    add("--seed", type=int, default=DEFAULT_SEED, metavar="N", help="for the workloads")
     add("--memory", type=int, default=16, metavar="MIB", help="a power of two; default: 16")
     add("--rounds", type=int, default=1000, metavar="N", help="of each random workload")
     add("--json", type=Path, metavar="FILE", help="also write the figures as JSON")
@@ -50,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
     for file in filter(None, (args.json, args.html)):
         check_output(file)
 
-    chosen = settings.Settings(submission, (args.arch,), args.emulator, seed=args.seed)
+    chosen = Settings(submission, (args.arch,), args.emulator, seed=args.seed)
     with live_progress(sum(len(subjects_of(lab)) for lab in labs)) as progress:
         result = compare(chosen, labs, scale, columns, progress)
     if args.json:

@@ -4,20 +4,21 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from framelab import course, isolation, settings
+from framelab import course, isolation, options
 from framelab.errors import FramelabError
 from framelab.grading import grade
 from framelab.report import json, terminal
 from framelab.report.live import progress_of
 from framelab.results import Grade
+from framelab.settings import Settings
 from framelab.store import Store
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
-    settings.add_tree(parser)
+    options.add_tree(parser)
     parser.add_argument("--lab", action="append", metavar="NAME", help="this lab only; may repeat")
-    settings.add_options(parser.add_argument)
+    options.add_settings(parser.add_argument)
     course.add_option(parser.add_argument)
     isolation.add_option(parser.add_argument)
     parser.add_argument(
@@ -33,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     """Grade, report, and return the exit status."""
     rules = course.load(args.course)
     labs = rules.choose(args.lab)
-    chosen = settings.from_options(args, args.tree, rules)
+    chosen = options.settings_from(args, args.tree, rules)
     for file in filter(None, (args.json, args.html)):
         check_output(file)
     chosen.submission.check(labs)
@@ -52,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _report(
-    args: argparse.Namespace, rules: course.Course, chosen: settings.Settings, result: Grade
+    args: argparse.Namespace, rules: course.Course, chosen: Settings, result: Grade
 ) -> None:
     if args.for_student:
         result = course.student_view(rules, result, chosen)

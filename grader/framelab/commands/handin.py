@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
 
-from framelab import course, ignored, isolation, settings
+from framelab import course, ignored, isolation, options
 from framelab.course import handin
 from framelab.course.tree import stubs_of
 from framelab.errors import FramelabError
@@ -24,10 +24,10 @@ from framelab.submission import Submission, Unusable, read_within
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
-    settings.add_tree(parser)
+    options.add_tree(parser)
     parser.add_argument("--lab", action="append", metavar="NAME", help="grade only this lab")
     parser.add_argument("--out", type=Path, metavar="FILE", help=f"default: DIR/{handin.NAME}")
-    settings.add_options(parser.add_argument)
+    options.add_settings(parser.add_argument)
     course.add_option(parser.add_argument)
     isolation.add_option(parser.add_argument)
 
@@ -35,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Pack, then grade what was packed. Less than full marks is no failure to hand in."""
     rules = course.load(args.course)
-    labs, chosen = rules.choose(args.lab), settings.from_options(args, args.tree, rules)
+    labs, chosen = rules.choose(args.lab), options.settings_from(args, args.tree, rules)
     out: Path = args.out or args.tree / handin.NAME
     if args.solution:
         raise FramelabError("handin packs your own files, so it does not take --solution.")

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from framelab import paths, settings
+from framelab import options, paths
 from framelab.build.image import Builder, Image
 from framelab.build.toolchain import ARCHES
 from framelab.commands import one_lab
@@ -32,7 +32,7 @@ menuentry "framelab: {title}" {{
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
-    settings.add_tree(parser)
+    options.add_tree(parser)
     add = parser.add_argument
     add("--lab", action="append", metavar="NAME", help="may repeat; default: bitmap")
     add("--solution", action="store_true", help="use the reference solutions")

@@ -3,17 +3,18 @@
 import argparse
 from contextlib import closing
 
-from framelab import isolation, settings
+from framelab import isolation, options
 from framelab.checking.bench import Bench
 from framelab.course import Course
 from framelab.labs import Lab, all_labs, find_lab
+from framelab.settings import Settings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
-    settings.add_tree(parser)
+    options.add_tree(parser)
     parser.add_argument("--lab", metavar="NAME", help="default: bitmap, or else the first")
-    settings.add_options(parser.add_argument)
+    options.add_settings(parser.add_argument)
     isolation.add_option(parser.add_argument)
 
 
@@ -29,10 +30,10 @@ def named(name: str | None) -> Lab:
     return find_lab(name) if name else next((lab for lab in labs if lab.name == "bitmap"), labs[0])
 
 
-def settings_for(args: argparse.Namespace, course: Course | None = None) -> settings.Settings:
+def settings_for(args: argparse.Namespace, course: Course | None = None) -> Settings:
     """The settings, if the tree's code may be run here."""
     isolation.require(args.no_isolation, args.tree)
-    return settings.from_options(args, args.tree, course)
+    return options.settings_from(args, args.tree, course)
 
 
 def bench_for(args: argparse.Namespace) -> "closing[Bench]":

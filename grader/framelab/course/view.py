@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from framelab import paths
 from framelab.course.rules import Course
-from framelab.report.text import HIDDEN
-from framelab.results import CheckResult, Failure, Grade
+from framelab.results import HIDDEN, CheckResult, Failure, Grade
 from framelab.settings import Settings
 from framelab.submission import Submission
 

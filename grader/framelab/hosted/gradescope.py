@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from framelab import course
+from framelab.findings import findings, first_to_fix
 from framelab.hosted.assignment import Assignment, bundled
 from framelab.hosted.marking import mark
 from framelab.intake import read_handin
 from framelab.model.wording import plural
 from framelab.report import terminal
-from framelab.report.findings import findings, first_to_fix
 from framelab.report.leaderboard import figures_of
 from framelab.report.text import message_of, printable
 from framelab.results import CheckResult, Grade, LabResult

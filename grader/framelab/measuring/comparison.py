@@ -1,7 +1,6 @@
 """Puts every allocator of some labs through the same workloads."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -111,13 +110,8 @@ def compare(
                     progress(lab.name, subject.name, arch)
         return rows
 
-    with ThreadPoolExecutor(2) as pool:
-        try:
-            rows = [row for part in pool.map(job, labs) for row in part]
-        except BaseException:
-            process.stop_all()
-            pool.shutdown(cancel_futures=True)
-            raise
+    with process.threads(2) as pool:
+        rows = [row for part in pool.map(job, labs) for row in part]
     return Comparison(arch, scale, [column.name for column in columns], rows)
 
 

@@ -5,7 +5,6 @@ was withheld gets no recording, and no recording tells more than the Grade does.
 """
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from functools import cache
 
@@ -13,13 +12,13 @@ from framelab import process
 from framelab.checking.bench import Bench
 from framelab.drive.case import DEFAULT_LIMIT
 from framelab.errors import FramelabError, Skip
+from framelab.findings import findings
 from framelab.labs import Lab, find_lab
 from framelab.measuring.plots import plots_of
 from framelab.model.judge import Unspecified
 from framelab.model.picture import Picture
 from framelab.recording.data import LabRecordings, Recording, Recordings
 from framelab.recording.replay import replay
-from framelab.report.findings import findings
 from framelab.results import Grade, LabResult
 from framelab.settings import Settings
 from framelab.submission import Unusable
@@ -48,13 +47,8 @@ def record(
             progress(result.name, "pictures", settings.arches[-1])
         return recorded
 
-    with ThreadPoolExecutor(2) as pool:
-        try:
-            return dict(zip(pictures, pool.map(job, grade.labs), strict=True))
-        except BaseException:
-            process.stop_all()
-            pool.shutdown(cancel_futures=True)
-            raise
+    with process.threads(2) as pool:
+        return dict(zip(pictures, pool.map(job, grade.labs), strict=True))
 
 
 def _record_lab(settings: Settings, result: LabResult, picture: Picture) -> LabRecordings:

@@ -6,11 +6,11 @@ from itertools import groupby
 
 from markupsafe import Markup
 
+from framelab.findings import Finding, findings, first_to_fix
 from framelab.measuring.plots import Plot
 from framelab.model.shapes import Shape
 from framelab.recording.data import LabRecordings, Recording, Recordings
 from framelab.report import page
-from framelab.report.findings import Finding, findings, first_to_fix
 from framelab.report.text import backtrace_lines, sequence_lines
 from framelab.results import CheckResult, Grade, LabResult, Status
 

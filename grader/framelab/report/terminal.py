@@ -4,8 +4,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from framelab.findings import Finding, findings, first_to_fix
 from framelab.model.wording import plural
-from framelab.report.findings import Finding, findings, first_to_fix
 from framelab.report.text import WIDTH, failure_lines, paragraph, printable
 from framelab.results import Grade, LabResult
 

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from framelab.results import CheckResult, Failure
 
 WIDTH = 88
-HIDDEN = "This check is hidden: you are shown its marks, and no more."
 _SEQUENCE_LINES = 40
 _REPLY_WIDTH = 52
 

@@ -1,7 +1,4 @@
-"""Remakes the README's two pictures, from a real grade and a real GDB session.
-
-PYTHONPATH=grader/tests .venv/bin/python grader/pictures.py
-"""
+"""`make pictures`: remakes the README's two, from a real grade and a real GDB session."""
 
 import io
 import tempfile

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from framelab.report.text import HIDDEN
-from framelab.results import CheckResult, Grade, LabResult
+from framelab.results import HIDDEN, CheckResult, Grade, LabResult
 
 
 @dataclass(frozen=True)
