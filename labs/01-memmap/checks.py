@@ -138,6 +138,10 @@ def any_map(bench: Bench) -> None:
     for index in range(30):
         entries = maps.random_entries(bench.random, 3 + index % 12)
         run(bench, maps.named(f"overlapping-{index}", *entries), directly, "normalise")
+    # A call owes nothing to the one before, even if that left more in the scratch space.
+    names = ("reserved-inside-usable", "ends-inside-a-frame", "16-frames", "nothing-usable")
+    calls = [("clear", *directly(maps.by_name(name).entries), "normalise") for name in names]
+    bench.run(Case("one map after another", [line for call in calls for line in call]))
     # The map is left as it was: neither sorted, nor rounded, nor merged, nor clipped.
     ragged = ("reserved-inside-usable", "usable-overlaps-usable", "empty-entries", "wraps-around")
     for name in (*ragged, "starts-inside-a-frame"):

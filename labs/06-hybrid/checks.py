@@ -125,6 +125,7 @@ def runs(bench: Bench) -> None:
     HYBRID.run(bench, ROOMY, "a = alloc", "free a", "b = alloc 256", "free b", *refused, "inspect")
     for count in (2, 64, 70):
         HYBRID.run(bench, maps.flat(count), "a = drain", "free a", f"alloc {count}", "stats")
+    HYBRID.run(bench, maps.flat(3), "a = drain", "free 0x100000 2", "free 0x102000", "alloc 3")
     for memory in HYBRID.memories(bench):
         lengths = sorted(map(len, memory.usable), reverse=True)[:4]
         take = [f"r{index} = alloc {length}" for index, length in enumerate(lengths)]

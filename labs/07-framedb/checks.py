@@ -55,8 +55,7 @@ def records(bench: Bench) -> None:
     for memory in quick(bench).memories(bench):
         FRAMEDB.run(bench, memory, "inspect" if len(memory.usable.span) <= 1024 else "stats")
     FRAMEDB.run(bench, ROOM_IN_THE_MIDDLE, "inspect")
-    for memory in quick(bench).memories(bench, with_room=False):
-        bench.run(FRAMEDB.case(memory))
+    scenarios.starts_only_with_room(bench, quick(bench))
 
 
 @check(points=2, read="task-2-reverse-look-up")

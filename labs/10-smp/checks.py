@@ -17,7 +17,7 @@ from .given.explore import (
     stop_once,
     stop_twice,
 )
-from .given.model import FourCaches, Pool, TwoCaches
+from .given.model import FourCaches, Pool, ThreeCaches, TwoCaches
 
 _GIVEN = "the given allocator's instructions and memory are not counted"
 POOL = Subject("pool", Pool, remark=_GIVEN)
@@ -154,7 +154,8 @@ def common_path(bench: Bench) -> None:
 def stealing(bench: Bench) -> None:
     """One call at a time, any CPU gets every free frame, whichever cache it is in."""
     require_cpus(bench)
-    for subject, cpus in ((TWO, 2), (FOUR, 4)):
+    three = Subject("caches3", ThreeCaches)  # Sums that wrap are right only modulo a power of two.
+    for subject, cpus in ((TWO, 2), (three, 3), (FOUR, 4)):
         lines = ["a = drain"]
         for victim in range(cpus):
             for thief in set(range(cpus)) - {victim}:

@@ -29,8 +29,12 @@ AROUND_2_MIB = (
     maps.named("lopsided", maps.ram(0x103000, 0x4A5000), maps.ram(0x4A7000, 0x4B1000)),
     maps.flat(0x800),
 )
-# The first region has room for the largest home. The second is over 2^16 words of 64 bits away.
-FAR_APART = maps.named("16-gib-apart", maps.ram(MIB, 68 * MIB), maps.ram(0x400200000, 0x400210000))
+# The first region has room for the largest home. The second is over 2^16 words of 64 bits away,
+# or as many blocks of 2 MiB.
+FAR_APART = (
+    maps.named("16-gib-apart", maps.ram(MIB, 68 * MIB), maps.ram(0x400200000, 0x400210000)),
+    maps.named("128-gib-apart", maps.ram(MIB, 516 * MIB), maps.ram(0x2000200000, 0x2000210000)),
+)
 
 # Instructions for an alloc and a free.
 SINGLE_TARGET = {"x86_64": 100, "i386": 180}
@@ -108,7 +112,13 @@ def bad_frees(bench: Bench) -> None:
 def gather(bench: Bench) -> None:
     """Scattered frames: all, or none."""
     scenarios.gathers(bench, SMALL)
-    memory = LARGE.fit(bench, FAR_APART)
+    for machine in FAR_APART:
+        gathers_from_both_ends(bench, machine)
+
+
+def gathers_from_both_ends(bench: Bench, machine: maps.MachineMap) -> None:
+    """Only the last frame of each region is free."""
+    memory = LARGE.fit(bench, machine)
     try:
         started = allocator_of(bench.run(replace(LARGE.case(memory), limit=LIMIT)))
         take = [f"drain {size}" for size in BLOCK_SIZES[::-1]]

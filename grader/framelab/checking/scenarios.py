@@ -27,6 +27,11 @@ def starts_everywhere(bench: Bench, subject: Subject, *glance: str) -> None:
         # A look costs ten times what a drain does, and drains() meets every small map.
         look = index < 8 or index % 3 == 0 or not memory.is_small
         subject.run(bench, memory, *["inspect"] * look, *glance)
+    starts_only_with_room(bench, subject)
+
+
+def starts_only_with_room(bench: Bench, subject: Subject) -> None:
+    """Init finds the one region that can be its home, and fails where there is none."""
     tight = [*_tight_maps(bench, subject), maps.MOST_REGIONS]
     for memory in subject.memories(bench, among=tight):
         subject.run(bench, memory, "inspect")
@@ -44,11 +49,12 @@ def _tight_maps(bench: Bench, subject: Subject) -> list[maps.MachineMap]:
 
     tight = [three("small-ends", 1, 1030, 8 * MIB)]
     # A home that goes by the span is as large for these as for all the frames between their ends.
-    span = maps.flat(159 * MIB // FRAME_SIZE).usable(bench.phys_limit)
+    top = min(160 * MIB, subject.most_span)
+    span = maps.flat((top - MIB) // FRAME_SIZE).usable(bench.phys_limit)
     needed = subject.design(bench.arch, span).home_sizes()[-1]
     if needed > 1:
-        tight.append(three("just-enough-room", 1, needed, 160 * MIB))
-        tight.append(three("one-frame-short", 1, needed - 1, 160 * MIB))
+        tight.append(three("just-enough-room", 1, needed, top))
+        tight.append(three("one-frame-short", 1, needed - 1, top))
     return tight
 
 
@@ -148,6 +154,12 @@ def refuses_bad_runs(bench: Bench, subject: Subject) -> None:
         # A run that is both partly free and partly foreign is invalid.
         *(*frees([(0x1FE, 1), (0x1FD, 4), (0x171, 70)]), "b = drain"),
     )
+    # The only free frame is found wherever it is, with no neighbour to give it away.
+    machine = maps.flat(2048, first=0x400)
+    free = subject.run(bench, machine).free
+    places = [0x400 + at for at in (63, 64, 127, 255, 256, 511, 1023, 1024, 1983, 2047)]
+    lines = [[*frees([(frame, 1)] * 2), "alloc"] for frame in places if frame in free]
+    subject.run(bench, machine, "a = drain", *(line for some in lines for line in some))
 
 
 def on_the_real_machine(bench: Bench, subject: Subject) -> None:

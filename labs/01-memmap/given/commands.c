@@ -55,6 +55,12 @@ COMMAND(entry, "entry BASE LENGTH KIND [times=N]", "put an entry in the map, wit
     reply_ok();
 }
 
+COMMAND(clear, "clear", "empty the map, without lab code")
+{
+    the_map.count = 0;
+    reply_ok();
+}
+
 COMMAND(entries, "entries", "show the map, each entry as BASE+LENGTH:KIND[:TIMES]")
 {
     reply_with_map(OK);

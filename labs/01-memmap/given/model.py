@@ -69,6 +69,9 @@ class MemoryMap(Model):
     def on_init(self, command: Command, reply: Reply) -> None:
         self.entries, self.normalised = [], None
 
+    def on_clear(self, command: Command, reply: Reply) -> None:
+        self.entries = []
+
     def on_poke(self, command: Command, reply: Reply) -> None:
         widths = map(int, command.arguments[1])
         data = b"".join(

@@ -63,6 +63,11 @@ static enum status start_two(const struct region_list *usable)
     return start(usable, 2);
 }
 
+static enum status start_three(const struct region_list *usable)
+{
+    return start(usable, 3);
+}
+
 static enum status start_four(const struct region_list *usable)
 {
     return start(usable, 4);
@@ -103,6 +108,7 @@ static void reply_stats(void)
 
 DESIGN(pool, start_pool);
 DESIGN(caches2, start_two);
+DESIGN(caches3, start_three);
 DESIGN(caches4, start_four);
 
 COMMAND(cpus, "cpus", "start the other CPUs, and say how many there are in all")

@@ -221,6 +221,12 @@ class TwoCaches(Caches):
     cpus = 2
 
 
+class ThreeCaches(Caches):
+    """`init caches3`"""
+
+    cpus = 3
+
+
 class FourCaches(Caches):
     """`init caches4`"""
 
@@ -231,7 +237,8 @@ class Smp(Machine):
     """Judges the counter under the lock, and leaves frames to the allocator that is running."""
 
     def __init__(self, arch: str) -> None:
-        super().__init__(arch, {"pool": Pool, "caches2": TwoCaches, "caches4": FourCaches})
+        caches = {f"caches{one.cpus}": one for one in (TwoCaches, ThreeCaches, FourCaches)}
+        super().__init__(arch, {"pool": Pool, **caches})
         self._counter = 0
 
     def on_locks(self, command: Command, reply: Reply) -> None:
