@@ -28,9 +28,14 @@ SMALL_PC = maps.pc("small-pc", 64 * MIB)
 KERNEL = "0x100000 0x234567"
 
 
+def limit_for(entries: int) -> int:
+    """Instructions for one command, which is well over the budget for a map of this size."""
+    return DEFAULT_LIMIT + 2_000 * entries**2
+
+
 def run(bench: Bench, machine: maps.MachineMap, loader: Loader, *then: str) -> None:
     """Hand a map over, then run some lines. A failure is cut down by leaving entries out."""
-    limit = DEFAULT_LIMIT + 2_000 * len(machine.entries) ** 2
+    limit = limit_for(len(machine.entries))
     entries = machine.entries[:512]
     bench.run(Case(machine.title, entries, lambda some: [*loader(some), *then], limit=limit))
 
@@ -122,12 +127,17 @@ def extremes(bench: Bench) -> None:
     normalises(bench, "reserved-near-64-tib", "across-64-gib", "across-16-tib")
     everything = maps.named("all-of-memory", maps.ram(0x1000, ADDRESS_END))
     run(bench, everything, directly, "time normalise")
+    limit = bench.phys_limit
+    ends = (maps.ram(0, MIB), maps.ram(limit - MIB, limit))
+    beyond = (maps.taken(limit - 1, limit), maps.taken(limit + MIB, limit + GIB))
+    run(bench, maps.named("first-and-last-byte", *ends, *beyond), directly, "normalise")
     run(bench, maps.named("no-entries"), directly, "normalise")
     holes = [maps.taken(0x2000 * n + 0x1000, 0x2000 * n + 0x1001) for n in range(511, 0, -1)]
     run(bench, maps.named("512-regions", maps.ram(0, GIB), *holes), directly, "time normalise")
     # Scratch space must hold a map whose entries are all usable, or none.
     for kind in ("usable", "reserved"):
-        bench.run(Case("a full map", [f"entry 0x100000 0x2000 {kind} times=512", "time normalise"]))
+        full = [f"entry 0x100000 0x2000 {kind} times=512", "time normalise"]
+        bench.run(Case("a full map", full, limit=limit_for(512)))
 
 
 @check(points=3, read="task-2-normalising")
@@ -140,8 +150,10 @@ def any_map(bench: Bench) -> None:
         run(bench, maps.named(f"overlapping-{index}", *entries), directly, "normalise")
     # A call owes nothing to the one before, even if that left more in the scratch space.
     names = ("reserved-inside-usable", "ends-inside-a-frame", "16-frames", "nothing-usable")
-    calls = [("clear", *directly(maps.by_name(name).entries), "normalise") for name in names]
-    bench.run(Case("one map after another", [line for call in calls for line in call]))
+    series = [[f"entry {GIB:#x} 0x2000 {kind} times=512"] for kind in ("usable", "reserved")]
+    series += [directly(maps.by_name(name).entries) for name in names]
+    lines = [line for entries in series for line in ("clear", *entries, "normalise")]
+    bench.run(Case("one map after another", lines, limit=limit_for(512)))
     # The map is left as it was: neither sorted, nor rounded, nor merged, nor clipped.
     ragged = ("reserved-inside-usable", "usable-overlaps-usable", "empty-entries", "wraps-around")
     for name in (*ragged, "starts-inside-a-frame"):
@@ -182,7 +194,7 @@ def multiboot2(bench: Bench) -> None:
 def uefi(bench: Bench) -> None:
     """Descriptors at the firmware's stride, counted in pages."""
     parses(bench, Uefi())
-    for stride in (40, 64, 39, 0):
+    for stride in (40, 64, 0x4000, 39, 0):
         run(bench, SMALL_PC, Uefi(at=6 * GIB - 96, stride=stride))
     huge = (Entry(MIB, length, Kind.RESERVED) for length in ((1 << 64) - 4096, 1 << 64, 5 << 70))
     run(bench, maps.named("too-many-pages", *huge), Uefi())
@@ -207,11 +219,11 @@ def reserve_multiboot1(bench: Bench) -> None:
             (0x400800, 0x401001, 0),
             (5 * MIB, 5 * MIB, 0x70000),
         ),
-        strings={0x40000: 4096, 0x50000: 3, 0x60FFC: 4, 0x70000: 0},
+        strings={0x40000: 4096, 0x50000: 4095, 0x60FFC: 4, 0x70000: 0},
     )
     reserve = f"reserve multiboot1 {loader.info:#x} {KERNEL}"
     flags = (HAS_MAP, HAS_MODULES, HAS_COMMAND_LINE, HAS_LOADER_NAME)
-    for chosen in (0, *flags, sum(flags)):
+    for chosen in (0, HAS_SIZES, *flags, sum(flags)):
         run(bench, SMALL_PC, replace(loader, flags=chosen).write, "entry 0 1 acpi", reserve)
     run(bench, SMALL_PC, replace(loader, flags=HAS_MODULES, modules=()).write, reserve, "inspect")
     high = Multiboot1(

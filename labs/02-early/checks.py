@@ -190,7 +190,7 @@ def batch_runs_dry(bench: Bench) -> None:
     for free in (0, 1, 19, 20, 21, 39, 40):
         BYTEMAP.run(bench, maps.flat(1 + free), "a = drain", "refill", "batch", "alloc", "stats")
     BYTEMAP.run(bench, maps.flat(8), "refill", "batch", "inspect", "a = drain", "inspect")
-    for memory in (*compact(bench), BYTEMAP.fit(bench, FAR_APART)):
+    for memory in (*compact(bench), *(BYTEMAP.fit(bench, m) for m in (FULL_HOME, FAR_APART))):
         BYTEMAP.run(bench, memory, "a = drain", "b = alloc")
 
 

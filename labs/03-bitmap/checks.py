@@ -24,6 +24,10 @@ FAR_APART = maps.named(
     maps.ram(2 * GIB, 2 * GIB + MIB),
     maps.ram(4 * GIB, 4 * GIB + MIB),
 )
+# Its bits fill their frame to the last.
+FULL_HOME = maps.named("full-home", maps.ram(MIB, 0x102000), maps.ram(0x80FC000, 129 * MIB))
+# The index of its last word needs more than 16 bits.
+WIDE = maps.named("16-gib-apart", maps.ram(0, MIB), maps.ram(16 * GIB, 16 * GIB + 0x10000))
 
 
 @check(points=6, read="task-1-a-home-for-the-bitmap")
@@ -54,6 +58,7 @@ def size(bench: Bench) -> None:
 def single_frames(bench: Bench) -> None:
     """Every free frame comes out once."""
     scenarios.drains(bench, BITMAP)
+    BITMAP.run(bench, WIDE, "a = drain")
 
 
 @check(points=5, read="task-5-freeing")
@@ -81,6 +86,7 @@ def statistics(bench: Bench) -> None:
         *("a = alloc", "b = alloc", *look, "free a", *look, "free a", "free b+1", *look),
         *("c = drain", "alloc", *look, "free c every=2", *look),
     )
+    BITMAP.run(bench, FULL_HOME, "a = drain", "state 0x80ff000", "state 0x8100000")
 
 
 @check(points=4, read="task-5-freeing")
@@ -114,7 +120,7 @@ def runs(bench: Bench) -> None:
         lengths = sorted(map(len, BITMAP.run(bench, memory).free), reverse=True)[:12]
         take = [f"r{index} = alloc {length}" for index, length in enumerate(lengths)]
         give = [f"free r{index}" for index in range(len(lengths))]
-        BITMAP.run(bench, memory, *take, *give, *take)
+        BITMAP.run(bench, memory, *take, *give, *take, "drain 2")
 
     BITMAP.across(bench, exact_fits)
 

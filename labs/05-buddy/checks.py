@@ -140,6 +140,8 @@ def zones(bench: Bench) -> None:
 def gather(bench: Bench) -> None:
     """Scattered frames, from the zones that the request allows: all, or none."""
     scenarios.gathers(bench, BUDDY)
+    free = BUDDY.run(bench, TWO_BLOCKS).free.count  # Blocks of every order count.
+    BUDDY.run(bench, TWO_BLOCKS, f"gather {free + 1}", f"gather {free}")
     counts = {"bogus": (1,), "dma": (102, 40), "normal": (179, 130), "high": (300, 125)}
     lines = [f"gather {count} zone={zone}" for zone in counts for count in counts[zone]]
     BUDDY.run(bench, THREE_ZONES, *lines, "inspect")

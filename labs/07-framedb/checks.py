@@ -125,6 +125,7 @@ def background_zeroing(bench: Bench) -> None:
             *("zero 0", "zero 1", "zero 3", "inspect", "a = alloc", f"zero {1 << 32}", "zero 1"),
             *("free a", "stats", f"zero {(1 << 64) - 1}", f"lookup {first}", f"free {first}"),
         )
+    FRAMEDB.run(bench, maps.flat(4, first=bench.phys_limit // FRAME_SIZE - 4), "zero 3")
     FRAMEDB.run(bench, SMALL, "zero 5", "a = gather 16", "free a", "zero 5", "drain", "zero 1")
 
 

@@ -22,8 +22,8 @@
 /* A layout is the sizes of an area's chunks in frames, lowest address first, and then a 0. The
  * sizes add up to `area_frames`. */
 struct scheme {
-    unsigned area_frames; /* a power of two, at most AREA_MAX */
-    unsigned layout_count;
+    unsigned area_frames;  /* a power of two, at most AREA_MAX */
+    unsigned layout_count; /* the rows of `layouts` from here on hold garbage */
     uint8_t layouts[LAYOUTS_MAX][AREA_MAX + 1];
 };
 

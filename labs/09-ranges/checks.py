@@ -340,6 +340,15 @@ def tree_grows_balanced(bench: Bench) -> None:
         run(bench, "tree", WINDOW, f"vfixed {words(WINDOW)}", *frees, "inspect")
 
 
+# Orders in which to add ranges, and one to take out then. In the first, the taller side has two
+# equal halves, which calls for a single rotation. The others lean by 1, which calls for none.
+DELICATE = (
+    ((5, 3, 6, 2, 7, 0, 1, 4), 7),
+    ((11, 18, 1, 21, 13, 19, 15, 4, 20, 10, 8, 16, 7, 3, 6, 0, 5, 2, 9, 17, 12, 14), 16),
+    ((3, 19, 16, 7, 8, 17, 9, 11, 1, 10, 18, 4, 14, 6, 20, 15, 0, 2, 13, 21, 12, 5), 3),
+)
+
+
 @check(points=3, read="keeping-the-balance")
 def tree_shrinks_balanced(bench: Bench) -> None:
     """The same, as ranges are used up, change their size, or merge."""
@@ -350,6 +359,9 @@ def tree_shrinks_balanced(bench: Bench) -> None:
             for at in (20, 15, 10, 5):
                 lines.insert(at, "inspect")
             run(bench, "tree", WINDOW, comb(24), *lines)
+    for (added, taken), places in product(DELICATE, (singles, singles[::-1])):
+        lines = [*(f"vfree {pages(places[n])}" for n in added), f"vfixed {pages(places[taken])}"]
+        run(bench, "tree", WINDOW, f"vfixed {words(WINDOW)}", *lines, "inspect")
     resize = ("a = valloc 0x9000", "inspect", "vfree a", "inspect")
     run(bench, "tree", WINDOW, comb(8), *resize)
 

@@ -1,5 +1,6 @@
 """The checks of the challenge: first the gate, with UBSan, and then the score, without."""
 
+from collections.abc import Container
 from contextlib import closing
 from dataclasses import replace
 
@@ -29,9 +30,12 @@ AROUND_2_MIB = (
     maps.named("lopsided", maps.ram(0x103000, 0x4A5000), maps.ram(0x4A7000, 0x4B1000)),
     maps.flat(0x800),
 )
-# The first region has room for the largest home. The second is over 2^16 words of 64 bits away,
-# or as many blocks of 2 MiB.
+# Nearly all of its frames have a large index.
+HIGH = maps.named("high", maps.ram(MIB, 0x101000), maps.ram(128 * MIB, 132 * MIB))
+# The first region has room for the largest home. Each map is 8 times as wide as the one before.
+# The second has over 2^16 words of 64 bits, and the third as many blocks of 2 MiB.
 FAR_APART = (
+    maps.named("2-gib-apart", maps.ram(MIB, 12 * MIB), maps.ram(0x80200000, 0x80210000)),
     maps.named("16-gib-apart", maps.ram(MIB, 68 * MIB), maps.ram(0x400200000, 0x400210000)),
     maps.named("128-gib-apart", maps.ram(MIB, 516 * MIB), maps.ram(0x2000200000, 0x2000210000)),
 )
@@ -93,6 +97,9 @@ def refuses_bad_blocks(bench: Bench) -> None:
     twice = [(0x351, 1), (0x351, 1), (0x350, 2), (0x340, 64), (0x300, 128), (0x200, 512)]
     twice += [(0x260, 8), (0x263, 1), (0x264, 4), (0x260, 32), (0x3FF, 1), (0x380, 128)]
     twice += [(0x600, 128), (0x67F, 1), (0x640, 64), (0x4A4, 1), (0x4A4, 2)]
+    for lone in (0x200, 0x23F, 0x2C1, 0x3FF):  # Every block around it is tried, with no other free.
+        blocks = [f"free {(lone & -size) * FRAME_SIZE:#x} {size}" for size in (1, *BLOCK_SIZES)]
+        SMALL.run(bench, RAGGED, "a = drain", "free 0x600000", *blocks, "b = drain")
     for machine in AROUND_2_MIB:
         home = SMALL.run(bench, machine).home
         at_home = [(frame & -size, size) for frame in home for size in (1, 2, 8)]
@@ -112,23 +119,33 @@ def bad_frees(bench: Bench) -> None:
 def gather(bench: Bench) -> None:
     """Scattered frames: all, or none."""
     scenarios.gathers(bench, SMALL)
+    SMALL.run(bench, HIGH, "a = drain", "free a skip=1 every=7", "gather 100", "drain")
+    # A design may be too large or too slow for these maps. That is for the score to show. But one
+    # that is quick on a map is not slow on the next, so there a hang is a loop without end.
+    quick = False
     for machine in FAR_APART:
-        gathers_from_both_ends(bench, machine)
+        excused = set(TOO_COSTLY) - ({"hang"} if quick else set())
+        quick = gathers_from_both_ends(bench, machine, LIMIT // 32, TOO_COSTLY)
+        if not quick:
+            gathers_from_both_ends(bench, machine, LIMIT, excused)
 
 
-def gathers_from_both_ends(bench: Bench, machine: maps.MachineMap) -> None:
-    """Only the last frame of each region is free."""
+def gathers_from_both_ends(
+    bench: Bench, machine: maps.MachineMap, limit: int, excused: Container[str]
+) -> bool:
+    """Only the last frame of each region is free. False if it fails in a way that is excused."""
     memory = LARGE.fit(bench, machine)
     try:
-        started = allocator_of(bench.run(replace(LARGE.case(memory), limit=LIMIT)))
+        started = allocator_of(bench.run(replace(LARGE.case(memory), limit=limit)))
         take = [f"drain {size}" for size in BLOCK_SIZES[::-1]]
         free = [f"free {run[-1] * FRAME_SIZE:#x}" for run in started.free]
         gathers = [f"gather {len(free) + 1}", f"gather {len(free)}"]
-        bench.run(replace(LARGE.case(memory, *take, *free, *gathers), limit=LIMIT, rehearsal=None))
+        bench.run(replace(LARGE.case(memory, *take, *free, *gathers), limit=limit, rehearsal=None))
     except CaseFailed as failed:
-        # A design may be too large or too slow for this map. That is for the score to show.
-        if failed.run.violation and failed.run.violation.rule not in TOO_COSTLY:
+        if failed.run.violation and failed.run.violation.rule not in excused:
             raise
+        return False
+    return True
 
 
 @gate(points=1, read="common-mistakes")

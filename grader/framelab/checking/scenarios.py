@@ -6,10 +6,10 @@ from framelab.checking import maps
 from framelab.checking.bench import Bench, CaseFailed
 from framelab.checking.firmware import read_firmware
 from framelab.checking.subject import Memory, Subject
-from framelab.drive.case import Case
+from framelab.drive.case import DEFAULT_LIMIT, Case
 from framelab.errors import Skip
 from framelab.labs import parser_lab
-from framelab.model.frames import FRAME_SIZE, GIB, MIB
+from framelab.model.frames import FRAME_SIZE, GIB, MIB, FrameSet, run_of
 from framelab.submission import Unusable
 
 # Counts that wrap to something small in 32 bits, in bytes, or in a sum.
@@ -37,17 +37,26 @@ def starts_only_with_room(bench: Bench, subject: Subject) -> None:
         subject.run(bench, memory, "inspect")
     for memory in subject.memories(bench, with_room=False, among=[*bench.maps, *tight]):
         bench.run(subject.case(memory))
+    # The size of a table for this span looks small once it is cut to 32 bits.
+    ends = FrameSet([range(64), run_of(1 << 30, 64)]).within(range(bench.phys_limit // FRAME_SIZE))
+    if subject.design(bench.arch, ends).home_sizes()[0] > 64:
+        case = subject.case(Memory("two regions, 4 TiB apart", ends))
+        bench.run(replace(case, limit=10 * DEFAULT_LIMIT))
 
 
 def _tight_maps(bench: Bench, subject: Subject) -> list[maps.MachineMap]:
-    """Maps whose first and last regions are too small for the home, and the middle one may be."""
+    """Maps on which few regions, or none, are large enough for the home."""
 
     def three(name: str, ends: int, middle: int, top: int) -> maps.MachineMap:
         starts = (MIB, 2 * MIB, top - ends * FRAME_SIZE)
         sizes = zip(starts, (ends, middle, ends), strict=True)
         return maps.named(name, *(maps.ram(at, at + count * FRAME_SIZE) for at, count in sizes))
 
-    tight = [three("small-ends", 1, 1030, 8 * MIB)]
+    last = (bench.phys_limit - frames * FRAME_SIZE for frames in (3, 1))
+    tight = [
+        three("small-ends", 1, 1030, 8 * MIB),
+        maps.named("last-frames", *(maps.ram(at, at + FRAME_SIZE) for at in last)),
+    ]
     # A home that goes by the span is as large for these as for all the frames between their ends.
     top = min(160 * MIB, subject.most_span)
     span = maps.flat((top - MIB) // FRAME_SIZE).usable(bench.phys_limit)
@@ -112,7 +121,9 @@ def gathers(bench: Bench, subject: Subject) -> None:
 
     def trial(memory: Memory) -> None:
         if memory.is_small and memory.usable.span.stop > 4 * GIB // FRAME_SIZE:
-            subject.run(bench, memory, "a = gather 20", "free a")
+            subject.run(
+                bench, memory, f"gather {memory.usable.count + 1}", "a = gather 20", "free a"
+            )
 
     subject.across(bench, trial)
 
@@ -158,8 +169,10 @@ def refuses_bad_runs(bench: Bench, subject: Subject) -> None:
     machine = maps.flat(2048, first=0x400)
     free = subject.run(bench, machine).free
     places = [0x400 + at for at in (63, 64, 127, 255, 256, 511, 1023, 1024, 1983, 2047)]
-    lines = [[*frees([(frame, 1)] * 2), "alloc"] for frame in places if frame in free]
-    subject.run(bench, machine, "a = drain", *(line for some in lines for line in some))
+    lines = ["a = drain"]
+    for frame in filter(free.__contains__, places):
+        lines += [*frees([(frame, 1), (frame, 1), (frame - 40, 41), (frame - 1, 140)]), "alloc"]
+    subject.run(bench, machine, *lines)
 
 
 def on_the_real_machine(bench: Bench, subject: Subject) -> None:

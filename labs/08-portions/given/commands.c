@@ -2,10 +2,10 @@
 #include "monitor/allocator.h"
 #include "portions.h"
 
-/* model.py has the same two. */
+/* model.py has the same two. The row after the last layout is garbage that looks like one. */
 static const struct scheme narrow = {4, 4, {{1, 1, 1, 1}, {2, 1, 1}, {3, 1}, {4}}};
 static const struct scheme wide = {
-    16, 5, {{8, 8}, {4, 4, 2, 2, 1, 1, 2}, {6, 3, 3, 4}, {4, 12}, {16}}};
+    16, 5, {{8, 8}, {4, 4, 2, 2, 1, 1, 2}, {6, 3, 3, 4}, {4, 12}, {16}, {5, 11}}};
 
 struct portions the_portions LAB_STATE;
 
