@@ -15,9 +15,10 @@ campaigns: ## run the tests that are too long for CI; K=words picks some
 	@sh scripts/setup test
 	$(BIN)/pytest grader/tests -n 2 -q -m campaign -k $(call quote,$(call given,K))
 
-mutants: ## see how many mechanical changes to the references the checks catch
+mutants: ## see how many mechanical changes to the references the checks catch; ALL=1 for every one
 	@sh scripts/setup test
-	@$(BIN)/python grader/campaigns/mutants $(foreach lab,$(call given,LAB),--lab $(call quote,$(lab)))
+	@$(BIN)/python grader/campaigns/mutants $(foreach lab,$(call given,LAB),--lab $(call quote,$(lab))) \
+	    $(if $(filter-out 0,$(call given,ALL)),--all)
 
 seeds: ## grade right solutions and planted bugs on many seeds, with gcc and clang
 	@sh scripts/setup test
