@@ -2,6 +2,7 @@
 
 import random
 import re
+import time
 from contextlib import closing
 from dataclasses import replace
 
@@ -52,6 +53,15 @@ def printed(bench, *lines):
 
 def test_counts_are_the_same_every_time(bench):
     assert costs(bench, 0, 1, 2, 3, 4) == costs(bench, 0, 1, 2, 3, 4)
+
+
+def test_a_machine_that_waits_for_its_first_line_runs_nothing(bench, tmp_path):
+    """Whatever it ran would be missing from its own clock, as if lab code had set the TSC."""
+    with closing(Qemu(Launch(bench.driver().image, tmp_path, QUIET_SCRIPT))) as machine:
+        Monitor(machine).await_start()
+        before = machine.instructions()
+        time.sleep(0.3)
+        assert machine.instructions() - before < 2000
 
 
 def test_the_watchdog_is_not_counted(bench):

@@ -3,6 +3,7 @@
 #include "cpu/apic.h"
 #include "cpu/cpu.h"
 #include "cpu/meter.h"
+#include "cpu/watchdog.h"
 #include "lib/print.h"
 #include "lib/serial.h"
 #include "memory/arena.h"
@@ -25,6 +26,7 @@ static _Noreturn void main_on_own_stack(void)
      * taking those off would make a call seem to start in the future, and so to hang. */
     if (!boot.font_end)
         meter_calibrate();
+    watchdog_init();
     apic_init();
     arena_keep();
     monitor_start();

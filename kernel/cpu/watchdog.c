@@ -18,6 +18,11 @@ static void arm(void)
     outb(PIT_COUNTER, PIT_PERIOD >> 8);
 }
 
+void watchdog_init(void)
+{
+    arm();
+}
+
 void watchdog_start(void)
 {
     active = always_halted = true;

@@ -8,6 +8,10 @@
 #include "cpu/cpu.h"
 #include <stdbool.h>
 
+/* Ends the firmware's periodic ticks. They would keep a waiting machine busy, unseen by its clock.
+ */
+void watchdog_init(void);
+
 /* Ticks from now on. Starting afresh for each command makes it stop at the same place each run. */
 void watchdog_start(void);
 
