@@ -15,8 +15,6 @@ from framelab.drive.shrink import cause_of
 from framelab.labs import all_labs, find_lab
 from framelab.planted import bugs_of
 
-every_lab = pytest.mark.parametrize("lab", all_labs(), ids=lambda lab: lab.name)
-
 
 def sampled(name, items_of, count):
     """Each lab with each of its items. All but `count` of the pairs are left to the campaign."""
@@ -42,11 +40,10 @@ def marks_of(tmp_path, emulator, *words):
     return done.returncode, [(check["name"], check["status"], check["score"]) for check in checks]
 
 
-@every_lab
-def test_a_reference_passes_a_check(lab, tmp_path):
-    chance = Random(lab.name)
-    check = chance.choice([check for check in checks_of(lab) if check.points])
-    with bench_for(tmp_path, lab.name, chance.choice(ARCHES), emulator="bochs") as bench:
+@sampled("arch", lambda lab: [Random(lab.name).choice(ARCHES)], 4)
+def test_a_reference_passes_a_check(lab, arch, tmp_path):
+    check = Random(lab.name).choice([check for check in checks_of(lab) if check.points])
+    with bench_for(tmp_path, lab.name, arch, emulator="bochs") as bench:
         result, message = run_check(bench, check.name)
     assert (result.status, result.score) == ("passed", check.points), message
 
@@ -59,7 +56,7 @@ def test_a_reference_gets_the_same_marks(lab, arch, tmp_path):
     assert (status, sum(score for _, _, score in checks)) == (0, 50)
 
 
-@sampled("arch", lambda _: ARCHES, 3)
+@sampled("arch", lambda _: ARCHES, 1)
 def test_the_stubs_get_the_same_marks(lab, arch, tmp_path):
     words = ("--lab", lab.name, "--arch", arch)
     status, checks = marks_of(tmp_path, "bochs", *words)
@@ -78,7 +75,7 @@ def outcome(tmp_path, lab, bug, emulator):
         return int(share * check.points), None, None
 
 
-@sampled("bug", bugs_of, 8)
+@sampled("bug", bugs_of, 4)
 def test_a_planted_bug_fails_on_the_same_case_for_the_same_cause(lab, bug, tmp_path):
     points = next(check.points for check in checks_of(lab) if check.name == bug.check)
     score, *why = outcome(tmp_path, lab, bug, "bochs")

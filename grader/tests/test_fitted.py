@@ -16,17 +16,24 @@ DIGEST = """
 """
 
 
+def digest_of(entries):
+    digest = 0
+    for entry in entries:
+        kind = list(type(entry.kind)).index(entry.kind)
+        digest = (((digest * 31 + entry.base) * 31 + entry.length) * 31 + kind) % (1 << 64)
+    return digest
+
+
 def recorded_answers(bench, monkeypatch):
     """The regions that the bench's code gives for each map of the checks, by the map's digest."""
     answers, run = {}, bench.run
 
     def recording(case):
-        done, digest = run(case), 0
-        for entry in done.model.normalised:
-            kind = list(type(entry.kind)).index(entry.kind)
-            digest = (((digest * 31 + entry.base) * 31 + entry.length) * 31 + kind) % (1 << 64)
-        reply = next(step.reply for step in done.steps if step.command.verb == "normalise")
-        answers[digest] = [word.split("+") for word in reply.words]
+        done, model = run(case), bench.lab.spec.model(bench.arch)
+        for step in done.steps:
+            model.judge(step.command, step.reply)
+            if step.command.verb == "normalise":
+                answers[digest_of(model.normalised)] = [w.split("+") for w in step.reply.words]
         return done
 
     monkeypatch.setattr(bench, "run", recording)

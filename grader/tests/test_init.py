@@ -80,7 +80,7 @@ def test_the_tree_holds_no_secret_of_the_course(folder):
     assert re.search(r"\| \d+% of the marks \|", files["README.md"].decode())
 
 
-@pytest.mark.parametrize("half", [0, 1])
+@pytest.mark.parametrize("half", [0, pytest.param(1, marks=pytest.mark.campaign)])
 def test_any_check_can_be_cut_out(tmp_path, half):
     def hideable(lab):
         needed = getattr(lab.module("checks"), "NEVER_HIDDEN", ())

@@ -47,7 +47,7 @@ def replies(done, verb):
     [
         ("grub", "i386", "multiboot2"),
         ("grub", "x86_64", "multiboot2"),
-        ("uefi", "i386", "uefi"),
+        pytest.param("uefi", "i386", "uefi", marks=pytest.mark.campaign),
         ("uefi", "x86_64", "uefi"),
         ("limine", "x86_64", "limine"),
     ],

@@ -92,7 +92,10 @@ def boot(iso, folder, uefi, drive):
 
 @pytest.mark.parametrize(
     ("arch", "uefi", "drive"),
-    [("i386", False, "if=virtio"), ("x86_64", True, "media=cdrom")],
+    [
+        ("i386", False, "if=virtio"),
+        pytest.param("x86_64", True, "media=cdrom", marks=pytest.mark.campaign),
+    ],
     ids=["i386-bios-disk", "x86_64-uefi-cd"],
 )
 def test_a_student_runs_their_code_at_the_screen_and_keyboard(tmp_path, arch, uefi, drive):

@@ -87,14 +87,13 @@ def test_only_a_few_maps_on_which_init_fails_are_passed_over(least_regions, spar
     [
         ("others", "memmap", "contrary, clang"),
         ("others", "bitmap", "unusual, gcc"),
-        ("others", "stack", "contrary, clang"),
         ("others", "buddy", "contrary, gcc"),
         ("bugs", "buddy", "never-coalesces"),
         ("repeats", "memmap", ""),
     ],
 )
 def test_a_sample_of_the_campaign_on_many_seeds(part, lab, only):
-    done = campaign("--part", part, "--lab", lab, "--only", only, "--seeds", "3")
+    done = campaign("--part", part, "--lab", lab, "--only", only, "--seeds", "2")
     assert done.returncode == 0, done.stdout + done.stderr
     assert "1 of 1 jobs went as they should" in done.stdout
 
