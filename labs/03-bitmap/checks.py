@@ -27,7 +27,7 @@ FAR_APART = maps.named(
 # Its bits fill their frame to the last.
 FULL_HOME = maps.named("full-home", maps.ram(MIB, 0x102000), maps.ram(0x80FC000, 129 * MIB))
 # The index of its last word needs more than 16 bits.
-WIDE = maps.named("16-gib-apart", maps.ram(0, MIB), maps.ram(16 * GIB, 16 * GIB + 0x10000))
+WIDE = maps.named("16-gib-apart", maps.ram(0, MIB), maps.ram(0x407FF0000, 0x408000000))
 
 
 @check(points=6, read="task-1-a-home-for-the-bitmap")
