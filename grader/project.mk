@@ -13,7 +13,7 @@ test: ## run framelab's own tests
 
 campaigns: ## run the tests that are too long for CI; K=words picks some
 	@sh scripts/setup test
-	$(BIN)/pytest grader/tests -n 2 -q -m campaign -k $(call quote,$(call given,K))
+	$(BIN)/pytest grader/tests -n 2 -q --timeout 3600 -m campaign -k $(call quote,$(call given,K))
 
 mutants: ## see how many mechanical changes to the references the checks catch; ALL=1 for every one
 	@sh scripts/setup test

@@ -16,6 +16,7 @@ from typing import Any
 from framelab.errors import FramelabError
 
 _PR_SET_PDEATHSIG = 1
+_PATIENCE_MAX = 1_000_000
 
 _children: dict["subprocess.Popen[bytes]", int] = {}  # with the number of wrappers
 _lock = threading.Lock()
@@ -162,10 +163,13 @@ def run(command: Sequence[str], folder: Path | None = None) -> tuple[int, str]:
 def patience() -> float:
     """Seconds to wait for a tool that shows no sign of life. It never decides a mark."""
     setting = os.environ.get("FRAMELAB_PATIENCE", "120")
-    try:
-        return float(setting)
-    except ValueError:
-        raise FramelabError(f"FRAMELAB_PATIENCE is {setting!r}, not a number of seconds.") from None
+    with suppress(ValueError):
+        if 0 < float(setting) <= _PATIENCE_MAX:  # To a socket, 0 means that nothing ever waits.
+            return float(setting)
+    raise FramelabError(
+        f"FRAMELAB_PATIENCE is {setting!r}, not a number of seconds above 0 and up to "
+        f"{_PATIENCE_MAX:,}."
+    )
 
 
 def stuck(what: str) -> str:

@@ -27,6 +27,7 @@ from class_support import (
 from support import FRAMELAB, framelab
 
 from framelab import fingerprint
+from framelab.labs import find_lab
 
 OPTIONS = ("--lab", "tour", "--arch", "x86_64")
 RESULT = "00-tour.json"
@@ -177,12 +178,14 @@ def test_one_student_alone_joins_the_class(graded, tmp_path):
 
 @pytest.mark.campaign
 def test_the_graders_trouble_is_no_mark_and_is_tried_again(tmp_path):
-    source, out = write(tmp_path / "in", {"ada/tour.c": TOUR_RIGHT}), tmp_path / "out"
-    hasty = {**os.environ, "FRAMELAB_PATIENCE": "0.001", "FRAMELAB_ISOLATION": "none"}
+    right = (find_lab("bitmap").folder / "solution/bitmap.c").read_bytes()
+    source, out = write(tmp_path / "in", {"ada/bitmap.c": right}), tmp_path / "out"
+    options = ("--lab", "bitmap", "--arch", "x86_64")
+    hasty = {**os.environ, "FRAMELAB_PATIENCE": "0.001", "FRAMELAB_ISOLATION": "none"}  # for GDB
     fingerprint.tool_versions()  # These are kept, so they need no patience.
-    done = run_class(source, out, *OPTIONS, env=hasty)
+    done = run_class(source, out, *options, env=hasty)
     assert (done.returncode, table(out)["ada"]["status"], scores(out)) == (1, "error", {"ada": ""})
-    assert (run_class(source, out, *OPTIONS).returncode, scores(out)) == (0, {"ada": "50"})
+    assert (run_class(source, out, *options).returncode, scores(out)) == (0, {"ada": "50"})
 
 
 def test_a_mark_is_reproduced_from_the_record_alone(graded):

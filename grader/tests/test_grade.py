@@ -13,10 +13,11 @@ from pathlib import Path
 import pytest
 from support import FRAMELAB, bench_for, descendants, framelab, grade, not_passed, run_check
 
-from framelab import paths
+from framelab import paths, process
 from framelab.checking.bench import CaseFailed
 from framelab.checking.check import checks_of
 from framelab.drive.case import Case
+from framelab.errors import FramelabError
 from framelab.labs import find_lab
 from framelab.planted import bugs_of, plant
 
@@ -196,6 +197,13 @@ def test_a_missing_tool_is_named_with_the_command_that_installs_it(tmp_path):
 def test_the_doctor_boots_both_kernels():
     done = framelab("doctor")
     assert (done.returncode, done.stdout.count("builds and boots")) == (0, 2)
+
+
+@pytest.mark.parametrize("seconds", ["0", "-1", "nan", "inf", "soon"])
+def test_a_patience_that_no_wait_can_use_is_refused(seconds, monkeypatch):
+    monkeypatch.setenv("FRAMELAB_PATIENCE", seconds)
+    with pytest.raises(FramelabError, match=f"is '{seconds}', not a number of seconds above 0"):
+        process.patience()
 
 
 def test_a_terminal_gets_colour_and_progress():

@@ -29,7 +29,7 @@ def run(jobs: Iterator[Job], address: str, probe: Probe, warn: Callable[[str], N
     except ImportError:
         raise FramelabError("--scheduler needs Dask: pip install 'framelab[dask]'") from None
     dask: Any = distributed
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # We say it in fewer words.
+    logging.disable()  # Dask has many loggers, with tracebacks. We say it in fewer words.
     try:
         client = dask.Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
