@@ -7,7 +7,7 @@ from framelab.model import wording
 from framelab.model.allocator import Allocator
 from framelab.model.frames import FRAME_SIZE, FrameSet, run_of
 from framelab.model.judge import Snapshot, Unspecified, Violation, c_name, expect_field
-from framelab.model.language import Command, Reply, number
+from framelab.model.language import Command, Garbled, Reply, number
 from framelab.model.machine import Machine
 
 from .history import Call, Changes, calls_of, linearise
@@ -279,6 +279,8 @@ def _expect_fits(cpu: int, count: int) -> None:
 def _judge_path(call: Call, before: Reply, after: Reply) -> None:
     """Object if a call that ran alone did not go where cache.h says."""
     had, has = _cached(before), _cached(after)
+    if not call.cpu < len(had) == len(has):
+        raise Garbled("the reply names a CPU that has no cache")
     own, table = had[call.cpu], before.number("table")
     from_table = table - after.number("table")
     what = f"cache_{call.verb}() on CPU {call.cpu}, with {wording.plural(own, 'frame')} cached,"
