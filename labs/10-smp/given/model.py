@@ -1,5 +1,6 @@
 """The contracts of the lock, the pool and the caches, as the host judges them."""
 
+import re
 from collections import Counter
 from functools import partial
 
@@ -179,6 +180,9 @@ class Caches(Pool):
         for address, times in frees.items():
             frame = address // FRAME_SIZE
             if frame in self.usable and times > gets[address] + (frame in self.held):
+                named = re.findall(r"free:([^, ]+)", command.text)
+                if not gets[address] and address not in (self.address(one)[0] for one in named):
+                    raise Garbled(f"no call of the race was to free {address:#x}")
                 raise Unspecified("a cache cannot see every double free")
         self._known = {}
         super().on_race(command, reply)
